@@ -1,0 +1,3 @@
+const isEditorSource = (file) => /[\\/]editor([\\/]|\.ts$)/.test(file);
+const editorFiles = () => [];
+module.exports = { editorFiles, isEditorSource };
