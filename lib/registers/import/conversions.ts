@@ -1,0 +1,109 @@
+import { badInput } from '../../errors';
+import { quote, text } from '../../text';
+import type { Field } from '../field';
+import { isNothing, oneLine, termOf, unguard } from './cells';
+import { cellOf, type Columns } from './columns';
+import type { Entry } from './entries';
+import type { Numbers } from './numbers';
+import { readRemark } from './remarks';
+import type { Report } from './report';
+import { isPowerOfTen, readScale, scaleInUnit, type Scale } from './scales';
+
+export type Conversion = Pick<Field, 'scale' | 'offset' | 'unit'>;
+
+/** Works out each row's scale, offset and unit from all the cells that may state them. Rows come in order. */
+export class Conversions {
+  private readonly gainsLookLikeDivisors: boolean;
+  /** The last scale stated, while a merged cell could still carry it down. */
+  private above: { row: number; scale: number; unit: string | undefined; isInRemarks: boolean } | undefined;
+
+  constructor(
+    entries: Entry[],
+    private readonly columns: Columns,
+    private readonly numbers: Numbers,
+    private readonly report: Report,
+  ) {
+    this.gainsLookLikeDivisors = !entries.some((entry) => /^0?[.,]/.test(cellOf(entry, columns.scale)));
+  }
+
+  /** Called for every row, so that a scale is not carried past a row that ends its merged cell and is then skipped. */
+  enter(entry: Entry): void {
+    const { scale, notes } = this.columns;
+    const sources = this.above?.isInRemarks ? [scale, ...notes.filter(({ role }) => role !== 'range')] : [scale];
+    if (!entry.continues || sources.some((column) => cellOf(entry, column) !== '')) this.above = undefined;
+  }
+
+  of(entry: Entry, isNumeric: boolean): Conversion {
+    const { columns, numbers } = this;
+    const unitCell = oneLine(cellOf(entry, columns.unit));
+    const ownUnit = unitCell === '' ? undefined : unguard(unitCell);
+    if (columns.isExport) return { scale: this.inColumn(entry)?.factor, offset: this.offsetOf(entry), unit: ownUnit };
+    if (!isNumeric) return { unit: isNothing(unitCell) ? undefined : unitCell };
+
+    const inColumn = this.inColumn(entry);
+    const inUnit = scaleInUnit(unitCell, numbers);
+    const notes = columns.notes.map((column) => cellOf(entry, column)).filter((cell) => cell !== '');
+    const remarks = notes.map((cell) => ({ cell, ...readRemark(cell, numbers) }));
+    const inName = /[\d０-９]/.test(entry.name) ? readRemark(entry.name, numbers) : undefined;
+    const offset = this.offsetOf(entry);
+
+    const unclear = remarks.find(({ isUnclear }) => isUnclear);
+    if (unclear && !inColumn && !inUnit) throw badInput('import.badScale', { value: quote(unclear.cell) });
+    if (unclear && offset === undefined) {
+      this.report.warnRow(entry, text('import.unclearRemark', { value: quote(unclear.cell) }));
+    }
+    const inRemarks = remarks.find((remark) => remark.scale && !remark.isUnclear)?.scale;
+    const [scale, ...others] = [inColumn, inUnit, inRemarks, inName?.scale].filter((found) => found !== undefined);
+    const rival = others.find(({ factor }) => factor !== scale?.factor);
+    if (scale && rival) throw badInput('import.scalesDisagree', { first: scale.factor, second: rival.factor });
+    if (scale?.isDoubtful) this.report.warnRow(entry, text('import.doubtfulScale', { scale: scale.factor }));
+
+    const stated = inUnit ? inUnit.unit : isNothing(unitCell) ? undefined : unitCell;
+    const implied = scale?.unit ?? remarks.find((remark) => remark.unit)?.unit;
+    const unit = stated ?? implied;
+    if (!scale) return this.carriedDown(entry, { offset, unit });
+    const isMergeable = !columns.isOwn && (inColumn ?? inRemarks) && scale.factor !== 1;
+    this.above = isMergeable
+      ? { row: entry.row, scale: scale.factor, unit: implied, isInRemarks: !inColumn }
+      : undefined;
+    return { scale: scale.factor, offset, unit };
+  }
+
+  /** A merged cell is saved as its first row, with empty cells below. */
+  private carriedDown(entry: Entry, own: Conversion): Conversion {
+    if (!this.above) return own;
+    const { row, scale, unit } = this.above;
+    const answer = this.report.ask('fillScale', 'no', { row: entry.row });
+    if (!this.report.isAnswered('fillScale'))
+      this.report.warnRow(entry, text('import.maybeMerged', { above: row, scale }));
+    return answer === 'yes' ? { ...own, scale, unit: own.unit ?? unit } : own;
+  }
+
+  private inColumn(entry: Entry): Scale | undefined {
+    const column = this.columns.scale;
+    const cell = cellOf(entry, column);
+    if (!column || isNothing(cell)) return undefined;
+    if (column.role === 'decimals' && /^\d$/.test(cell)) return { factor: Number(`1e-${cell}`) };
+
+    const scale = column.role === 'decimals' ? undefined : readScale(cell, this.numbers);
+    // "1%" is 0.01 in a spreadsheet's format, unless the value itself is a percentage.
+    const isPercent = scale?.unit === '%' && !cellOf(entry, this.columns.unit).includes('%');
+    if (!scale || isPercent) throw badInput('import.badScale', { value: quote(cell) });
+    if (!scale.isBare || scale.unit !== undefined || scale.factor === 1) return scale;
+
+    const guess = this.gainsLookLikeDivisors && isPowerOfTen(scale.factor) ? 'divide' : 'multiply';
+    const divides =
+      column.role === 'divisor' ||
+      (column.role === 'gain' && this.report.ask('gain', guess, { heading: quote(column.heading) }) === 'divide');
+    if (divides && !Number.isFinite(1 / scale.factor)) throw badInput('import.badScale', { value: quote(cell) });
+    return divides ? { factor: 1 / scale.factor } : scale;
+  }
+
+  private offsetOf(entry: Entry): number | undefined {
+    const cell = cellOf(entry, this.columns.offset);
+    if (isNothing(cell)) return undefined;
+    const offset = this.numbers.read(termOf(cell));
+    if (offset === undefined) throw badInput('import.badOffset', { value: quote(cell) });
+    return offset;
+  }
+}

@@ -1,0 +1,117 @@
+import { badInput, IoError } from '../../errors';
+import { quote, text } from '../../text';
+import { ADDRESS_COUNT, isBitTable, widthOf, type Field, type Order, type Table } from '../field';
+import { isNothing, keyOf, oneLine } from './cells';
+import { cellOf, type Columns } from './columns';
+import { Conversions } from './conversions';
+import type { Entry } from './entries';
+import { readInvalid } from './invalid';
+import { locate, type Location } from './locate';
+import { Names } from './names';
+import { findNumberings, type Numbering } from './numbering';
+import { Numbers } from './numbers';
+import { orderInRemark, readOrder } from './orders';
+import { Occupancy } from './overlaps';
+import type { Report } from './report';
+import { Shapes } from './shapes';
+import { readTables } from './tables';
+import { readType, type StatedType } from './types';
+
+interface Context {
+  columns: Columns;
+  numberings: Numbering[];
+  numbers: Numbers;
+  shapes: Shapes;
+  conversions: Conversions;
+  report: Report;
+}
+
+const PREFERRED_TABLES: Table[] = ['holding', 'input', 'coil', 'discrete'];
+
+/** Makes a field of each entry. Whatever can't read its cell throws an `IoError`, which skips that row alone. */
+export function readFields(entries: Entry[], columns: Columns, delimiter: string, report: Report): Field[] {
+  const numeric = entries.flatMap((entry) => [cellOf(entry, columns.scale), cellOf(entry, columns.offset)]);
+  const numbers = new Numbers(numeric, delimiter, report);
+  const context: Context = {
+    columns,
+    numberings: findNumberings(entries, columns, report),
+    numbers,
+    shapes: new Shapes(entries, columns, report),
+    conversions: new Conversions(entries, columns, numbers, report),
+    report,
+  };
+  const names = new Names(entries, report);
+  const occupancy = new Occupancy();
+
+  return entries.flatMap((entry) => {
+    try {
+      const field = readField(entry, context);
+      if (!columns.isExport) {
+        occupancy.claim(field, entry);
+        warnOfDoubts(entry, field, context);
+      }
+      return [{ ...field, name: names.claim(entry) }];
+    } catch (error) {
+      if (!(error instanceof IoError)) throw error;
+      const warning = report.skipRow(entry, error.text);
+      report.firstSkip ??= warning;
+      return [];
+    }
+  });
+}
+
+function readField(entry: Entry, context: Context): Field {
+  const { columns, numberings, numbers, shapes, conversions, report } = context;
+  conversions.enter(entry);
+  const location = locate(entry, numberings, report);
+  const typeCell = cellOf(entry, columns.type);
+  const stated = readType(typeCell);
+  if (!stated && !isNothing(typeCell)) throw badInput('import.badType', { value: quote(oneLine(typeCell)) });
+
+  const table = tableOf(entry, location, stated, context);
+  const { type, length, bit } = shapes.of(entry, table, stated, location);
+  const { address } = location;
+  if (address + widthOf({ type, length }) > ADDRESS_COUNT) throw badInput('import.addressRange', { value: address });
+
+  const order = orderOf(entry, columns) ?? stated?.order;
+  const { scale, offset, unit } = conversions.of(entry, /\d/.test(type));
+  const invalid = readInvalid(cellOf(entry, columns.invalid), type, columns.isExport, numbers);
+  const optional = Object.entries({ order, scale, offset, unit, invalid, length, bit });
+  return { name: entry.name, table, address, type, ...Object.fromEntries(optional.filter(([, v]) => v !== undefined)) };
+}
+
+function tableOf(entry: Entry, location: Location, stated: StatedType | undefined, context: Context): Table {
+  const { columns, shapes, report } = context;
+  const cell = cellOf(entry, columns.table);
+  const named = readTables(cell, columns.table?.role === 'function');
+  if (!named && !isNothing(cell)) throw badInput('import.badTable', { value: quote(oneLine(cell)) });
+
+  const isBit = stated?.type === 'bool' || stated?.type === 'bit';
+  const sources = [named ?? [], location.tables].filter((tables) => tables.length > 0);
+  if (sources.length === 0) {
+    const isCoil = isBit && shapes.bitOf(entry, stated, location) === undefined;
+    const params = { row: entry.row };
+    return entry.section ?? (isCoil ? report.ask('bitTable', 'coil', params) : report.ask('table', 'holding', params));
+  }
+  const allowed = PREFERRED_TABLES.filter((table) => sources.every((tables) => tables.includes(table)));
+  // Where 03 and 04 both work, the PLC number may be printed for either.
+  const isEither = named?.includes('holding') && allowed.includes('input');
+  const table = isEither ? 'holding' : (allowed.find((candidate) => isBitTable(candidate) === isBit) ?? allowed[0]);
+  if (!table) throw badInput('import.tablesDisagree', { value: quote(oneLine(cell)) });
+  return table;
+}
+
+function orderOf(entry: Entry, columns: Columns): Order | undefined {
+  const cell = cellOf(entry, columns.order);
+  if (isNothing(cell)) return columns.notes.map((column) => orderInRemark(cellOf(entry, column))).find(Boolean);
+  const order = readOrder(cell, columns.order?.heading);
+  if (!order) throw badInput('import.badOrder', { value: quote(oneLine(cell)) });
+  return order;
+}
+
+function warnOfDoubts(entry: Entry, { name, unit = '' }: Field, { columns, report }: Context): void {
+  if (/^(w|wo|write(only)?|[只唯][寫写])$/.test(keyOf(cellOf(entry, columns.access)))) {
+    report.warnRow(entry, text('import.writeOnly'));
+  }
+  if (`${name}${unit}`.includes('\ufffd')) report.warnRow(entry, text('import.damagedText'));
+}

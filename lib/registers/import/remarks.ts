@@ -1,0 +1,79 @@
+import { toAscii } from './cells';
+import { MAX_TERM_LENGTH } from './limits';
+import { NUMBER, type Numbers } from './numbers';
+import { isPowerOfTen, isUnit, readScale, type Scale } from './scales';
+
+export interface Remark {
+  scale?: Scale;
+  unit?: string;
+  /** It speaks of a conversion, but not as one plain factor. */
+  isUnclear: boolean;
+}
+
+const MAX_CLAUSES = 30;
+const CLAUSE_END = /[;\n。()]|,(?!\d)|(?<!\d),|\.(?: |$)/;
+const VERB = /divided? by|multiply by|[除乘]以/i;
+const CONDITION = /\b(?:not|never|if|when|unless|or)\b|n't|[不若如當当或]/i;
+const LABEL =
+  /^(?:(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|in units of|1? ?lsb)\b|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is|[為为])? ?[:=]? ?/i;
+const RANGE = new RegExp(
+  `^(?:range|範圍|范围)?:? ?(?:±|${NUMBER} ?(?:[^\\d\\s]{1,5} ?)??(?:to|[-~〜至到]|\\.{2,3})) ?${NUMBER} ?(.+)$`,
+  'i',
+);
+const CONVERSION =
+  /\bdivided? by|\bmultipl(?:y|ied)\b|\bscaled\b|\btenths|\bhundredths|\d decimals?\b|[除乘]以|[除乘] ?\d|(?:放大|擴大|扩大|縮小|缩小) ?\d|\d ?倍|位小[數数]|[×*÷] ?\d|(?:^|[\s=])x ?[\d.]|(?:\p{L}|^) ?\/ ?10+(?!\d)|= ?0[.,]0*1(?!\d)/iu;
+const SHIFT = /\b(?:subtract|minus|add|plus|offset(?: of)?)\b ?[:=]? ?[-+]?\d|(?:[減减]去?|加上|偏移量?) ?:? ?[-+]?\d/i;
+
+/** Takes from free text only what can be read one way. */
+export function readRemark(cell: string, numbers: Numbers): Remark {
+  const content = toAscii(cell);
+  const scales: Scale[] = [];
+  const units = new Set<string>();
+  const clauses = content.split(CLAUSE_END, MAX_CLAUSES + 1);
+  let isUnclear = SHIFT.test(content) || (clauses.length > MAX_CLAUSES && CONVERSION.test(content));
+
+  for (const clause of clauses.map((part) => part.trim())) {
+    if (clause === '') continue;
+    const found = clause.length > 2 * MAX_TERM_LENGTH ? {} : readClause(clause, numbers);
+    if (found.scale) scales.push(found.scale);
+    else
+      isUnclear ||=
+        CONVERSION.test(clause) || (LABEL.test(clause) && !found.unit && /^[\d.]/.test(clause.replace(LABEL, '')));
+    for (const unit of [found.unit, found.scale?.unit]) if (unit) units.add(unit);
+  }
+  const [scale] = scales;
+  if (scale) isUnclear ||= scales.some(({ factor }) => factor !== scale.factor) || isConditional(clauses);
+  return { scale, unit: units.size === 1 ? [...units][0] : undefined, isUnclear };
+}
+
+/** "If the CT is set, divide by 10", but not "divide by 10; 0 if off". */
+function isConditional(clauses: string[]): boolean {
+  const index = clauses.findIndex((clause) => VERB.test(clause));
+  const isOpening = /^ ?(?:if|when|unless)\b|^[若如當当]/i.test(clauses[index - 1] ?? '');
+  return index >= 0 && (isOpening || CONDITION.test(clauses[index] ?? ''));
+}
+
+function readClause(clause: string, numbers: Numbers): { scale?: Scale; unit?: string } {
+  const verb = clause.search(VERB);
+  if (verb >= 0) {
+    const before = clause.slice(0, verb).trim();
+    const phrase = clause.slice(verb).replace(/ (?:to (?:get|obtain)|for the) \D*$|[後后得即為为]\D*$/i, '');
+    return CONVERSION.test(before) ? {} : { scale: readScale(phrase, numbers), unit: unitOfRange(before) };
+  }
+  const labelled = clause.replace(LABEL, '');
+  if (labelled !== clause) return isUnit(labelled) ? { unit: labelled } : { scale: readScale(labelled, numbers) };
+
+  const unit = unitOfRange(clause);
+  if (unit) return { unit };
+  // With no word to say so, "5 V" is a rating and "1/2" a choice: only a power of ten passes for a scale.
+  const term = clause.replace(/^(?:actual |real )?value ?= ?(?=\p{L})/iu, '');
+  const mayBeScale =
+    /^0[.,]0*1(?!\d)|[x×*/÷] ?(?:10+|0[.,]0*1)(?![\d.,])/i.test(term) && !/^0x|^(?!1 ?\/)\d+ ?\//i.test(term);
+  const scale = mayBeScale ? readScale(term, numbers) : undefined;
+  return scale && isPowerOfTen(scale.factor) ? { scale } : {};
+}
+
+function unitOfRange(clause: string): string | undefined {
+  const unit = RANGE.exec(clause)?.[1];
+  return unit !== undefined && isUnit(unit) ? unit : undefined;
+}
