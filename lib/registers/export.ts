@@ -20,8 +20,9 @@ const BOM = '\ufeff';
 const FORMULA_START = /^[=+\-@＝＋－＠']/;
 /** What a spreadsheet would take for a number, a date or a truth value, and save in another form. */
 const NOT_PLAIN_TEXT = /^(?:[\d\s.,:/e%+-]*\d%?|true|false|)$/i;
-/** What the import would trim or a file would lose, and a `;` at which a European spreadsheet would cut out a formula. */
-const FRAGILE = /[\p{Cc}\p{Cs}\u00ad\u200b\u200e\u200f\u2060]|[^\S ]|^ | $| (?= )|;(?=[\s"]{0,9}[\s=+\-@＝＋－＠])/gu;
+/** What the import would trim or a file would lose, and a `;` at which some spreadsheets would cut out a formula. */
+const FRAGILE =
+  /[\p{Cc}\p{Cs}\u00ad\u200b\u200e\u200f\u2060\ufffd]|[^\S ]|^ | $| (?= )|;(?=[\s"]{0,9}[\s=+\-@＝＋－＠])/gu;
 
 export function exportCsv(fields: readonly Field[]): string {
   const rows = fields.map((field) => COLUMNS.map((key) => cellOf(field, key)));

@@ -190,7 +190,17 @@ describe('table import', () => {
 
   describe('addresses', () => {
     const address = (cell, more) => ({ 'Protocol address': undefined, Address: cell, ...more });
-    for (const cell of ['0x015A', '015Ah', '015AH', '346 (0x015A)', '40347', '400347', '4x0347', '40,347', '40347.0']) {
+    for (const cell of [
+      '0x015A',
+      '015Ah',
+      '015A H',
+      '346 (0x015A)',
+      '40347',
+      '400347',
+      '4x0347',
+      '40,347',
+      '40347.0',
+    ]) {
       reads(address(cell), {});
     }
     reads(address('40347 (0x015A)'), {});
@@ -213,6 +223,7 @@ describe('table import', () => {
     skips({ 'Protocol address': '65535', 'Data type': 'float' }, /0 to 65535/);
     for (const cell of ['-1', '346 (0x015B)', '346 355', '346+n']) skips({ 'Protocol address': cell }, /one address/);
     skips({ 'Protocol address': '346-349' }, /4 addresses/);
+    skips({ 'Protocol address': undefined, 'PLC address': '50001' }, /one address/);
     skips({ 'PLC address': '30347' }, /doesn't match/);
 
     const column = (...cells) =>
@@ -252,7 +263,18 @@ describe('table import', () => {
   });
 
   describe('tables', () => {
-    for (const cell of ['3', '0x03', '03H', 'FC3', '03/06/10', 'R:03 W:16', '4x', 'Holding register', '保持寄存器']) {
+    for (const cell of [
+      '3',
+      '3.0',
+      '0x03',
+      '03H',
+      'FC3',
+      '03/06/10',
+      'R:03 W:16',
+      '4x',
+      'Holding register',
+      '保持寄存器',
+    ]) {
       reads({ 'Function code': cell }, {});
     }
     for (const cell of ['04', '3x', 'Input Register']) reads({ 'Function code': cell }, { table: 'input' });
@@ -349,6 +371,7 @@ describe('table import', () => {
     }
     for (const cell of [
       'Divided by 100',
+      'Divide the raw value by 100',
       'Value / 100',
       'Scale: 0.01',
       '(×0.01)',
@@ -364,6 +387,10 @@ describe('table import', () => {
     reads({ Remarks: '-40~125°C，除以10' }, { scale: 0.1, unit: '°C' });
     reads({ Remarks: 'Unit: 0.1 V' }, { scale: 0.1, unit: 'V' });
     reads({ Remarks: '1 to 8 channels' }, {});
+    reads({ Remarks: 'Value in 0.1 °C' }, { scale: 0.1, unit: '°C' });
+    reads({ Remarks: '0.1 to 5 A, resolution 16 bit' }, { unit: 'A' });
+    skips({ Remarks: 'e.g. 253 = 25.3 °C' }, /no single scale/);
+    skips({ Remarks: 'Level in 0.1 ft steps' }, /no single scale/);
     reads({ Unit: '0.01kWh' }, { scale: 0.01, unit: 'kWh' });
     reads({ Unit: 'V/10' }, { scale: 0.1, unit: 'V' });
     reads({ Unit: '1/min' }, { unit: '1/min' });
@@ -402,6 +429,7 @@ describe('table import', () => {
       assertWarns(read(rowWith({ Scale: 'x10' })), /reciprocal/));
     it('warns of an unknown column of scales', () =>
       assertWarns(read(rowWith({ Faktor: '0,1' })), /"Faktor" was not used/));
+    it('warns of a conversion in a name', () => assertWarns(read(rowWith({ Name: '溫度 放大10倍' })), /not applied/));
     it('warns of a formula beside a scale', () => {
       assertWarns(read(rowWith({ Scale: '0.1', Remarks: 'then subtract 40' })), /was not applied/);
     });
@@ -467,6 +495,13 @@ describe('table import', () => {
           { name: 'C', table: 'holding', address: 7, type: 'string', length: 8 },
         ],
       );
+    });
+
+    it("skips a spreadsheet's total row", () => assertWarns(read(`${named('A')}\nTotal\t100003`), /Row 3.*skipped/));
+
+    it('warns of damaged text in an exported map too', () => {
+      const header = 'name,table,address,type,order,scale,offset,unit,invalid,length,bit';
+      assertWarns(read(`${header}\nOil \ufffd,input,1,int16,,,,,,,`), /Row 2.*could not be decoded/);
     });
 
     it('caps the warnings', () => {

@@ -26,9 +26,12 @@ const TABLE_DIGITS: Partial<Record<number, Table>> = { 0: 'coil', 1: 'discrete',
 
 /** `radix` applies to numbers that carry no mark of their own. */
 export function readAddress(cell: string, radix: 10 | 16): AddressCell | undefined {
+  if (radix === 10 && /^\d{1,6}$/.test(cell))
+    return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
   // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00.
   const term = termOf(cell)
     .toLowerCase()
+    .replace(/([\da-f]) h\b/g, '$1h')
     .replace(/^([1-9]\d?)[,.' ](\d{3})(?:[.,]0+)?$/, '$1$2');
   const [, word, bit] = /^(\w+)(?:\.| ?bit ?|,(?=0+$))(\d\d?)$/.exec(term) ?? [];
   const parts = (word ?? term).split(/[\s,;/()[\]、~〜至到-]+|to/).filter((part) => part !== '');

@@ -39,8 +39,10 @@ const OWN_KEYS = ['name', 'table', 'address', 'type'];
 const OPTIONAL_KEYS = ['order', 'scale', 'offset', 'unit', 'invalid', 'length', 'bit'];
 const SCALE_ROLES: Role[] = ['scale', 'divisor', 'gain', 'decimals'];
 const SAMPLE_ROWS = 200;
+/** Bounds the work on a row, however many columns claim one role. */
+const MAX_ALIKE = 4;
 
-export function cellOf(row: Row, column: Column | undefined): string {
+export function cellOf(row: Pick<Row, 'cells'>, column: Column | undefined): string {
   return (column && row.cells[column.index]) ?? '';
 }
 
@@ -50,7 +52,11 @@ export function findColumns({ header, body }: Sheet, report: Report): Columns {
   const isOwn = OWN_KEYS.every((key) => keys.includes(key));
   const isExport = isOwn && OPTIONAL_KEYS.every((key) => keys.includes(key));
 
-  const all = header.cells.map((heading, index): Column => ({ index, heading, role: roleOf(heading) }));
+  const all = header.cells
+    .map((heading, index): Column => ({ index, heading, role: roleOf(heading) }))
+    .filter(
+      ({ role, index }, _, every) => !role || every.slice(0, index).filter((c) => c.role === role).length < MAX_ALIKE,
+    );
   const valuesOf = (column: Column): string[] => sample.map((row) => cellOf(row, column)).filter((c) => !isNothing(c));
   const withRole = (...roles: Role[]): Column[] => roles.flatMap((role) => all.filter((c) => c.role === role));
   if (!isExport) {
@@ -78,8 +84,10 @@ export function findColumns({ header, body }: Sheet, report: Report): Columns {
 
   return {
     name,
-    addresses: addresses.slice(0, 4),
-    notes: withRole('description', 'remarks', 'range').filter((column) => column !== name),
+    addresses: addresses.slice(0, MAX_ALIKE),
+    notes: withRole('remarks', 'description', 'range')
+      .filter((column) => column !== name)
+      .slice(0, MAX_ALIKE),
     table: withRole('table', 'function')[0],
     type: withRole('dataType', 'type')[0],
     access: withRole('access')[0],

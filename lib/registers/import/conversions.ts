@@ -5,7 +5,7 @@ import { isNothing, oneLine, termOf, unguard } from './cells';
 import { cellOf, type Columns } from './columns';
 import type { Entry } from './entries';
 import type { Numbers } from './numbers';
-import { readRemark } from './remarks';
+import { readRemark, type Remark } from './remarks';
 import type { Report } from './report';
 import { isPowerOfTen, readScale, scaleInUnit, type Scale } from './scales';
 
@@ -13,6 +13,7 @@ export type Conversion = Pick<Field, 'scale' | 'offset' | 'unit'>;
 
 /** Works out each row's scale, offset and unit from all the cells that may state them. Rows come in order. */
 export class Conversions {
+  private readonly remarks = new Map<string, Remark & { cell: string }>();
   private readonly gainsLookLikeDivisors: boolean;
   /** The last scale stated, while a merged cell could still carry it down. */
   private above: { row: number; scale: number; unit: string | undefined; isInRemarks: boolean } | undefined;
@@ -40,33 +41,45 @@ export class Conversions {
     if (columns.isExport) return { scale: this.inColumn(entry)?.factor, offset: this.offsetOf(entry), unit: ownUnit };
     if (!isNumeric) return { unit: isNothing(unitCell) ? undefined : unitCell };
 
-    const inColumn = this.inColumn(entry);
-    const inUnit = scaleInUnit(unitCell, numbers);
-    const notes = columns.notes.map((column) => cellOf(entry, column)).filter((cell) => cell !== '');
-    const remarks = notes.map((cell) => ({ cell, ...readRemark(cell, numbers) }));
-    const inName = /[\d０-９]/.test(entry.name) ? readRemark(entry.name, numbers) : undefined;
     const offset = this.offsetOf(entry);
+    const inColumn = this.inColumn(entry);
+    const inUnit = isNothing(unitCell) ? undefined : scaleInUnit(unitCell, numbers);
+    const notes = columns.notes.map((column) => this.remark(cellOf(entry, column)));
+    const name = this.remark(entry.name);
+    const inWords = [...notes, name].map(({ scale, isUnclear }) => (isUnclear ? undefined : scale));
+    const scale = this.agreed(entry, [inColumn, inUnit, ...inWords]);
 
-    const unclear = remarks.find(({ isUnclear }) => isUnclear);
-    if (unclear && !inColumn && !inUnit) throw badInput('import.badScale', { value: quote(unclear.cell) });
-    if (unclear && offset === undefined) {
-      this.report.warnRow(entry, text('import.unclearRemark', { value: quote(unclear.cell) }));
-    }
-    const inRemarks = remarks.find((remark) => remark.scale && !remark.isUnclear)?.scale;
-    const [scale, ...others] = [inColumn, inUnit, inRemarks, inName?.scale].filter((found) => found !== undefined);
-    const rival = others.find(({ factor }) => factor !== scale?.factor);
-    if (scale && rival) throw badInput('import.scalesDisagree', { first: scale.factor, second: rival.factor });
-    if (scale?.isDoubtful) this.report.warnRow(entry, text('import.doubtfulScale', { scale: scale.factor }));
+    // A name such as "Pulses x 10" may be only a name, so it never costs the row.
+    const unclearNote = notes.find(({ isUnclear }) => isUnclear);
+    if (unclearNote && !scale) throw badInput('import.badScale', { value: quote(unclearNote.cell) });
+    const unclear = unclearNote ?? (name.isUnclear && !scale ? name : undefined);
+    if (unclear && !offset) this.report.warnRow(entry, text('import.unclearRemark', { value: quote(unclear.cell) }));
 
     const stated = inUnit ? inUnit.unit : isNothing(unitCell) ? undefined : unitCell;
-    const implied = scale?.unit ?? remarks.find((remark) => remark.unit)?.unit;
+    const implied = scale?.unit ?? notes.find((note) => note.unit)?.unit;
     const unit = stated ?? implied;
     if (!scale) return this.carriedDown(entry, { offset, unit });
-    const isMergeable = !columns.isOwn && (inColumn ?? inRemarks) && scale.factor !== 1;
+    const isMergeable = !columns.isOwn && scale.factor !== 1 && (inColumn ?? notes.some((note) => note.scale));
     this.above = isMergeable
       ? { row: entry.row, scale: scale.factor, unit: implied, isInRemarks: !inColumn }
       : undefined;
     return { scale: scale.factor, offset, unit };
+  }
+
+  /** Tables repeat their remarks row after row. */
+  private remark(cell: string): Remark & { cell: string } {
+    const remark = this.remarks.get(cell) ?? { cell, ...readRemark(cell, this.numbers) };
+    this.remarks.set(cell, remark);
+    return remark;
+  }
+
+  private agreed(entry: Entry, stated: (Scale | undefined)[]): Scale | undefined {
+    const [scale, ...others] = stated.filter((found) => found !== undefined);
+    if (!scale) return undefined;
+    const rival = others.find(({ factor }) => factor !== scale.factor);
+    if (rival) throw badInput('import.scalesDisagree', { first: scale.factor, second: rival.factor });
+    if (scale.isDoubtful) this.report.warnRow(entry, text('import.doubtfulScale', { scale: scale.factor }));
+    return scale;
   }
 
   /** A merged cell is saved as its first row, with empty cells below. */

@@ -9,7 +9,8 @@ import type { Row, Sheet } from './rows';
 import { tableInTitle } from './tables';
 
 /** A row that is meant to be a field. */
-export interface Entry extends Row, Place {
+export interface Entry extends Place {
+  cells: string[];
   /** The table named by the nearest title above. */
   section: Table | undefined;
   /** No title or other stray row parts it from the entry before, so a merged cell could span both. */
@@ -18,6 +19,8 @@ export interface Entry extends Row, Place {
 
 /** Looking for a header is the dearest thing done to a row, and no real table has this many stray ones. */
 const MAX_HEADER_CHECKS = 200;
+/** A spreadsheet's last row, where the address is a sum. */
+const TOTAL = /^(total|sum|[合總总][計计]):?$/i;
 const RESERVED = /^(reserved?|notused|unused|spare|保留|預留|预留|未使用|備用|备用)$/;
 
 /** Sorts the rows below the header into entries and the rest: section titles, repeated headers, footnotes. */
@@ -49,12 +52,12 @@ export function findEntries(sheet: Sheet, columns: Columns, report: Report): Ent
     }
 
     const cells = withWholeRemark(row, sheet, columns);
-    const fault = faultOf({ ...row, cells }, place.name, sheet, columns);
+    const fault = faultOf({ number: row.number, cells, isBroken: row.isBroken }, place.name, sheet, columns);
     if (fault) {
       const warning = report.skipRow(place, fault);
       report.firstSkip ??= warning;
     } else {
-      entries.push({ ...row, ...place, cells, section, continues });
+      entries.push({ row: row.number, name: place.name, cells, section, continues });
       continues = true;
     }
   }
@@ -72,14 +75,11 @@ function titleTable(row: Row): Table | undefined {
 
 /** Copying can put `40347` and `30347`, which share a cell in print, on two rows. */
 function joinTwins(rows: Row[], { addresses }: Columns): Row[] {
-  const joined = [...rows];
-  return rows.flatMap((_, index) => {
-    const row = joined[index];
-    if (!row) return [];
+  return rows.flatMap((row, index) => {
     const column = filled(row).length === 1 ? addresses.find((c) => cellOf(row, c) !== '') : undefined;
     const twin =
       column &&
-      [joined[index - 1], joined[index + 1]].find(
+      [rows[index - 1], rows[index + 1]].find(
         (other) => other && filled(other).length > 1 && isTwin(cellOf(row, column), cellOf(other, column)),
       );
     if (!twin) return [row];
@@ -111,5 +111,6 @@ function faultOf(row: Row, name: string, { header, delimiter }: Sheet, columns: 
     }
   }
   if (name === '' || (!columns.isOwn && /^-+$/.test(name))) return text('import.noName');
+  if (TOTAL.test(name) && columns.type && cellOf(row, columns.type) === '') return text('import.noType');
   return !columns.isOwn && RESERVED.test(keyOf(name)) ? text('import.reserved') : undefined;
 }

@@ -15,7 +15,7 @@ import { Occupancy } from './overlaps';
 import type { Report } from './report';
 import { Shapes } from './shapes';
 import { readTables } from './tables';
-import { readType, type StatedType } from './types';
+import { isNumeric, readType, type StatedType } from './types';
 
 interface Context {
   columns: Columns;
@@ -46,11 +46,11 @@ export function readFields(entries: Entry[], columns: Columns, delimiter: string
   return entries.flatMap((entry) => {
     try {
       const field = readField(entry, context);
-      if (!columns.isExport) {
-        occupancy.claim(field, entry);
-        warnOfDoubts(entry, field, context);
-      }
-      return [{ ...field, name: names.claim(entry) }];
+      // An export shows a map as its owner made it, overlaps and all.
+      if (!columns.isExport) occupancy.claim(field, entry);
+      warnOfDoubts(entry, context);
+      field.name = names.claim(entry);
+      return [field];
     } catch (error) {
       if (!(error instanceof IoError)) throw error;
       const warning = report.skipRow(entry, error.text);
@@ -74,7 +74,7 @@ function readField(entry: Entry, context: Context): Field {
   if (address + widthOf({ type, length }) > ADDRESS_COUNT) throw badInput('import.addressRange', { value: address });
 
   const order = orderOf(entry, columns) ?? stated?.order;
-  const { scale, offset, unit } = conversions.of(entry, /\d/.test(type));
+  const { scale, offset, unit } = conversions.of(entry, isNumeric(type));
   const invalid = readInvalid(cellOf(entry, columns.invalid), type, columns.isExport, numbers);
   const optional = Object.entries({ order, scale, offset, unit, invalid, length, bit });
   return { name: entry.name, table, address, type, ...Object.fromEntries(optional.filter(([, v]) => v !== undefined)) };
@@ -109,9 +109,11 @@ function orderOf(entry: Entry, columns: Columns): Order | undefined {
   return order;
 }
 
-function warnOfDoubts(entry: Entry, { name, unit = '' }: Field, { columns, report }: Context): void {
+function warnOfDoubts(entry: Entry, { columns, report }: Context): void {
   if (/^(w|wo|write(only)?|[只唯][寫写])$/.test(keyOf(cellOf(entry, columns.access)))) {
     report.warnRow(entry, text('import.writeOnly'));
   }
-  if (`${name}${unit}`.includes('\ufffd')) report.warnRow(entry, text('import.damagedText'));
+  if ([columns.name, columns.unit].some((column) => cellOf(entry, column).includes('\ufffd'))) {
+    report.warnRow(entry, text('import.damagedText'));
+  }
 }

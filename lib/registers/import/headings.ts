@@ -3,12 +3,13 @@ import { keyOf, termOf } from './cells';
 /** Each pattern is matched against a whole heading, in lower case and without spaces or punctuation. */
 const VOCABULARY = {
   name: [
-    '(field|tag|point|signal|variable|param(eter)?|register|reg|data|item|object|channel)?name',
+    '(field|tag|point|signal|variable|param(eter)?|register|reg|data|item|object|channel|value|short)?name',
     '(參數|参数|變數|变量|信號|信号|訊號|暫存器|寄存器|資料|数据|點位|点位|項目|项目|欄位|字段)?(名稱|名称)',
     '(參數|参数|變數|变量|信號|信号|點|点)名',
   ],
   subject: [
-    'param(eter)?s?|variable|signal|tag|label|item|point|datapoint|field|measurement|measurand|symbol',
+    'param(eter)?s?|variable|signal|tag|label|item|point|datapoint|field|symbol',
+    'measurements?|measurand|measured(value|quantity)|(input|holding|modbus)?(register)?parameter',
     '參數|参数|變數|变量|信號|信号|訊號|項目|项目|資料項|数据项',
   ],
   description: [

@@ -6,7 +6,7 @@ import type { Numbers } from './numbers';
 
 /** The raw value that means "no reading". Vendors print it as a bit pattern, so 0x8000 on an int16 is -32768. */
 export function readInvalid(cell: string, type: FieldType, isExport: boolean, numbers: Numbers): Field['invalid'] {
-  const term = termOf(cell);
+  const term = termOf(cell).replace(/^(-?\d+)[.,]00?$/, '$1');
   if (isNothing(cell) || /^nan$/i.test(term)) return undefined;
   if (isExport && /^'-?\d+$/.test(cell)) return term;
 

@@ -46,6 +46,8 @@ function readLocation(entry: Entry, { column, radix, base }: Numbering): Locatio
   const decimals = cell.numbers.filter(({ digits }) => digits > 0);
   const numbers = cell.numbers.filter((n) => n.digits > 0 || !decimals.some(({ value }) => value === n.value));
   const places = numbers.map((number) => resolve(number, base));
+  // 50001 among PLC numbers is a misprint, or 40001 counted on past its digits.
+  if (base.startsWith('plc') && numbers.some((number) => number.digits >= 5 && !asReference(number))) return undefined;
   const addresses = [...new Set(places.map(({ address }) => address))];
   const address = addresses[0] ?? 0;
   const span = (addresses.at(-1) ?? 0) - address + 1;

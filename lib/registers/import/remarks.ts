@@ -10,35 +10,50 @@ export interface Remark {
   isUnclear: boolean;
 }
 
-const MAX_CLAUSES = 30;
+const MAX_CLAUSES = 12;
 const CLAUSE_END = /[;\n。()]|,(?!\d)|(?<!\d),|\.(?: |$)/;
 const VERB = /divided? by|multiply by|[除乘]以/i;
 const CONDITION = /\b(?:not|never|if|when|unless|or)\b|n't|[不若如當当或]/i;
-const LABEL =
-  /^(?:(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|in units of|1? ?lsb)\b|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is|[為为])? ?[:=]? ?/i;
+const LABELS = [
+  String.raw`(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|1? ?lsb)\b`,
+  String.raw`(?:value )?in(?: (?:units|steps) of)?(?= 0[.,]0*1(?!\d))`,
+  '倍率|係數|系数|比例|解析度|分辨率|單位|单位',
+];
+const LABEL = new RegExp(`^(?:${LABELS.join('|')})(?: is|[為为])? ?[:=]? ?`, 'i');
 const RANGE = new RegExp(
   `^(?:range|範圍|范围)?:? ?(?:±|${NUMBER} ?(?:[^\\d\\s]{1,5} ?)??(?:to|[-~〜至到]|\\.{2,3})) ?${NUMBER} ?(.+)$`,
   'i',
 );
-const CONVERSION =
-  /\bdivided? by|\bmultipl(?:y|ied)\b|\bscaled\b|\btenths|\bhundredths|\d decimals?\b|[除乘]以|[除乘] ?\d|(?:放大|擴大|扩大|縮小|缩小) ?\d|\d ?倍|位小[數数]|[×*÷] ?\d|(?:^|[\s=])x ?[\d.]|(?:\p{L}|^) ?\/ ?10+(?!\d)|= ?0[.,]0*1(?!\d)/iu;
+/** Signs that a clause is about a conversion, whether or not it can be read. */
+const CONVERSION = new RegExp(
+  [
+    String.raw`\bdivi(?:de[d]?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled\b|\btenths|\bhundredths|\d decimals?\b`,
+    String.raw`[除乘]以|[除乘] ?\d|(?:放大|擴大|扩大|縮小|缩小) ?\d|\d ?倍|位小[數数]`,
+    String.raw`[×*÷] ?\d|(?:^|[\s=])x ?[\d.]|(?:[a-z℃%值]|^) ?/ ?10+(?!\d)`,
+    String.raw`(?:=|\b(?:in|of|scale|scaling|factor|resolution|units?)\b|單位|单位|精度|以)[ :為为]{0,3}0[.,]0*1(?!\d)`,
+    String.raw`0[.,]0{0,9}1 ?\S{0,5} (?:step|unit|increment)|\d\d ?(?:=|means|表示|代表) ?-?\d{1,9}\.\d`,
+  ].join('|'),
+  'i',
+);
 const SHIFT = /\b(?:subtract|minus|add|plus|offset(?: of)?)\b ?[:=]? ?[-+]?\d|(?:[減减]去?|加上|偏移量?) ?:? ?[-+]?\d/i;
 
 /** Takes from free text only what can be read one way. */
 export function readRemark(cell: string, numbers: Numbers): Remark {
-  const content = toAscii(cell);
+  if (!/[\d０-９]|divide|multipl|scaled|ths|unit|[除乘倍位]/i.test(cell)) return { isUnclear: false };
+  const content = toAscii(cell).replace(/\b(divide|multiply) (?:[a-z]{1,12} ){1,4}?by\b/gi, '$1 by');
   const scales: Scale[] = [];
   const units = new Set<string>();
   const clauses = content.split(CLAUSE_END, MAX_CLAUSES + 1);
   let isUnclear = SHIFT.test(content) || (clauses.length > MAX_CLAUSES && CONVERSION.test(content));
 
   for (const clause of clauses.map((part) => part.trim())) {
-    if (clause === '') continue;
+    if (clause.length < 2) continue;
     const found = clause.length > 2 * MAX_TERM_LENGTH ? {} : readClause(clause, numbers);
     if (found.scale) scales.push(found.scale);
     else
       isUnclear ||=
-        CONVERSION.test(clause) || (LABEL.test(clause) && !found.unit && /^[\d.]/.test(clause.replace(LABEL, '')));
+        CONVERSION.test(clause) ||
+        (LABEL.test(clause) && !found.unit && /^(?:0?[.,]\d|10+\b)/.test(clause.replace(LABEL, '')));
     for (const unit of [found.unit, found.scale?.unit]) if (unit) units.add(unit);
   }
   const [scale] = scales;
@@ -61,9 +76,10 @@ function readClause(clause: string, numbers: Numbers): { scale?: Scale; unit?: s
     return CONVERSION.test(before) ? {} : { scale: readScale(phrase, numbers), unit: unitOfRange(before) };
   }
   const labelled = clause.replace(LABEL, '');
-  if (labelled !== clause) return isUnit(labelled) ? { unit: labelled } : { scale: readScale(labelled, numbers) };
+  if (labelled !== clause && !RANGE.test(labelled))
+    return isUnit(labelled) ? { unit: labelled } : { scale: readScale(labelled, numbers) };
 
-  const unit = unitOfRange(clause);
+  const unit = unitOfRange(labelled);
   if (unit) return { unit };
   // With no word to say so, "5 V" is a rating and "1/2" a choice: only a power of ten passes for a scale.
   const term = clause.replace(/^(?:actual |real )?value ?= ?(?=\p{L})/iu, '');

@@ -6,7 +6,7 @@ import { cellOf, type Columns } from './columns';
 import type { Entry } from './entries';
 import type { Location } from './locate';
 import type { Report } from './report';
-import { readType, type StatedType } from './types';
+import { isNumeric, readType, type StatedType } from './types';
 
 export type Shape = Pick<Field, 'type' | 'length' | 'bit'>;
 type LengthUnit = 'registers' | 'bytes' | 'bits';
@@ -91,7 +91,7 @@ export class Shapes {
     const factors = entries.flatMap((entry) => {
       const stated = readType(cellOf(entry, this.columns.type));
       const given = readLength(cellOf(entry, this.columns.length));
-      return stated && given && !stated.isUnsized && /\d/.test(stated.type) ? [given.count / widthOf(stated)] : [];
+      return stated && given && !stated.isUnsized && isNumeric(stated.type) ? [given.count / widthOf(stated)] : [];
     });
     return (Object.keys(PER_REGISTER) as LengthUnit[]).find(
       (unit) => factors.filter((factor) => factor === PER_REGISTER[unit]).length > factors.length / 2,

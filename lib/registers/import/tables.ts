@@ -23,7 +23,10 @@ const FUNCTIONS: Record<Table, number[]> = {
 
 /** The tables that a cell allows. A bare 3 or 4 means opposite things as a function code and as a table's digit. */
 export function readTables(cell: string, isFunctionCode: boolean): Table[] | undefined {
-  const term = termOf(cell).toLowerCase();
+  // A spreadsheet's number format can turn 3 into 3.0.
+  const term = termOf(cell)
+    .toLowerCase()
+    .replace(/^(\d+)[.,]0+$/, '$1');
   if (term === '') return undefined;
   const parts = term.split(/ ?[,/] ?/);
   const named = TABLES.filter((table) => NAMES[table].test(term) || parts.some((p) => SHORT_NAMES[table].test(p)));

@@ -13,6 +13,9 @@ export interface StatedType {
   isUnsized?: true;
 }
 
+/** Of a type that is followed by a byte order or a second name. */
+const MAX_COMPOUND_LENGTH = 32;
+
 /** Names without a size have their IEC 61131-3 meaning, or else that of C on a 16-bit device. */
 const NAMES: Record<FieldType, RegExp> = {
   bool: /^(bool|boolean|coil|digital|布林值?|布[尔爾][型值]?|開關量|开关量)$/,
@@ -34,6 +37,10 @@ const KINDS = {
   float: /^(f|fp|real|(ieee(754)?)?float(ing(point)?)?|浮[點点][數数型]?)$/,
 };
 
+export function isNumeric(type: FieldType): boolean {
+  return type !== 'bool' && type !== 'bit' && type !== 'string';
+}
+
 export function readType(cell: string): StatedType | undefined {
   if (cell === '') return undefined;
   const term = termOf(cell).toLowerCase();
@@ -47,7 +54,8 @@ export function readType(cell: string): StatedType | undefined {
   const bit = /^bit ?(\d\d?)$/.exec(term)?.[1];
   if (bit) return { type: 'bit', bit: Number(bit) };
 
-  for (let cut = 1; cut < Math.min(key.length, 20); cut++) {
+  if (key.length > MAX_COMPOUND_LENGTH) return undefined;
+  for (let cut = 3; cut < key.length - 1; cut++) {
     const head = readPlain(key.slice(0, cut));
     if (!head) continue;
     const tail = key.slice(cut);
