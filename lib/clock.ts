@@ -1,0 +1,79 @@
+export type Cancel = () => void;
+
+/** All time in the package comes from here. */
+export interface Clock {
+  /** Milliseconds that never jump; for deadlines. */
+  now(): number;
+  /** Milliseconds since 1970; for people and for storage. */
+  wall(): number;
+  after(delayMs: number, run: () => void): Cancel;
+  /** Runs once pending promises and input have been served. */
+  soon(run: () => void): void;
+}
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  wall: () => Date.now(),
+  after(delayMs, run) {
+    const timer = setTimeout(run, Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS));
+    return () => clearTimeout(timer);
+  },
+  soon(run) {
+    setImmediate(run);
+  },
+};
+
+/**
+ * A deadline that is cheap to move: pushing it back leaves the timer running, to be renewed when it fires.
+ * It never rings early, although Node's timers can fire up to a millisecond too soon.
+ */
+export class Alarm {
+  private dueAt = Infinity;
+  private timerAt = Infinity;
+  private cancel: Cancel | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly ring: () => void,
+  ) {}
+
+  /** `Infinity` means never. */
+  set(at: number): void {
+    this.dueAt = at;
+    if (at >= this.timerAt) return;
+    this.cancel?.();
+    this.timerAt = at;
+    this.cancel = this.clock.after(Math.max(0, at - this.clock.now()), this.check);
+  }
+
+  setIfSooner(at: number): void {
+    if (at < this.dueAt) this.set(at);
+  }
+
+  stop(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+    this.dueAt = this.timerAt = Infinity;
+  }
+
+  private readonly check = (): void => {
+    const { dueAt } = this;
+    this.stop();
+    if (this.clock.now() < dueAt) this.set(dueAt);
+    else this.ring();
+  };
+}
+
+/** Waits for the work, but no longer than `limitMs`. */
+export function within(clock: Clock, limitMs: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const cancel = clock.after(limitMs, resolve);
+    const finish = (): void => {
+      cancel();
+      resolve();
+    };
+    work.then(finish, finish);
+  });
+}

@@ -1,0 +1,69 @@
+/** One form that a reply's PDU (function code and data) may take. */
+export interface ReplyForm {
+  readonly starts: readonly number[];
+  readonly length: number;
+  /** The device refuses; the bytes after `starts` are its code. */
+  readonly refusal?: true;
+}
+
+export interface Query {
+  readonly unit: number;
+  readonly pdu: Buffer;
+  /** Empty when the device sends no reply. */
+  readonly replies: readonly ReplyForm[];
+}
+
+export type Heard =
+  /** A whole frame that answers `query`, which is the one under way or one given up on. */
+  | { readonly kind: 'reply'; readonly query: Query; readonly pdu: Buffer; readonly form: ReplyForm }
+  /** A frame that is addressed as the answer under way, and is not one. */
+  | { readonly kind: 'wrong' }
+  | { readonly kind: 'push'; readonly pdu: Buffer };
+
+/** What had come by the time a query was given up. `damaged` is a whole reply with a bad checksum. */
+export type Remains = Heard | { readonly kind: 'nothing' | 'noise' | 'damaged' };
+
+/** Turns queries into bytes, and bytes, however they are cut, into frames. Pure, bounded, and never throwing. */
+export interface Framer {
+  /** Returns the frame to send. Its reply is expected from now on. */
+  begin(query: Query): Buffer;
+  /** `overdue` are earlier queries whose replies may still turn up. */
+  push(chunk: Buffer, overdue: readonly Query[]): Heard[];
+  /** Stops expecting the reply. */
+  giveUp(): Remains;
+}
+
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+/** A stray byte or two, and any number of zeros, are what an idle line gives when a driver lets go of it. */
+const NOISE_BYTES = 3;
+
+export function leftovers(strayBytes: number, damaged = false): Remains {
+  return { kind: damaged ? 'damaged' : strayBytes >= NOISE_BYTES ? 'noise' : 'nothing' };
+}
+
+export function append(pending: Buffer, chunk: Buffer): Buffer {
+  return pending.length === 0 ? chunk : Buffer.concat([pending, chunk]);
+}
+
+/** Whether the bytes from `at` agree with the form's start, as far as they have arrived. */
+export function couldStart(form: ReplyForm, bytes: Buffer, at: number): boolean {
+  const known = Math.min(form.starts.length, bytes.length - at);
+  for (let i = 0; i < known; i++) if (bytes[at + i] !== form.starts[i]) return false;
+  return true;
+}
+
+export function replyTo(query: Query, unit: number | undefined, pdu: Buffer): Heard | undefined {
+  if (unit !== query.unit) return undefined;
+  const form = query.replies.find((each) => each.length === pdu.length && couldStart(each, pdu, 0));
+  return form && { kind: 'reply', query, pdu, form };
+}
+
+/** The forms of a Modbus reply: the given ones, or an exception. */
+export function orException(functionCode: number, ...forms: ReplyForm[]): ReplyForm[] {
+  return [...forms, { starts: [functionCode | 0x80], length: 2, refusal: true }];
+}
+
+export function refusalCode(pdu: Buffer, form: ReplyForm): number {
+  return pdu.readUIntBE(form.starts.length, form.length - form.starts.length);
+}

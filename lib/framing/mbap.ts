@@ -1,0 +1,87 @@
+import { NO_BYTES, append, leftovers, replyTo, type Framer, type Heard, type Query, type Remains } from './framer';
+
+const HEADER_BYTES = 7;
+const LONGEST_PDU = 253;
+const REMEMBERED_IDS = 16;
+
+/**
+ * Modbus TCP. Frames follow one another by their length field. After bytes that are no header, only the header of
+ * the reply under way is believed, so a length that lies costs one exchange and not the socket.
+ */
+export class MbapFramer implements Framer {
+  private pending = NO_BYTES;
+  private inStep = true;
+  private id = 0;
+  private query: Query | undefined;
+  private strayBytes = 0;
+  private readonly givenUp = new Map<number, Query>();
+
+  /** With `datagrams`, a frame never continues in the next chunk. */
+  constructor(private readonly datagrams: boolean) {}
+
+  begin(query: Query): Buffer {
+    this.dropPending();
+    this.strayBytes = 0;
+    this.query = query;
+    this.id = (this.id % 0xffff) + 1;
+    const frame = Buffer.allocUnsafe(HEADER_BYTES + query.pdu.length);
+    frame.writeUInt16BE(this.id, 0);
+    frame.writeUInt32BE(query.pdu.length + 1, 2);
+    frame[6] = query.unit;
+    frame.set(query.pdu, HEADER_BYTES);
+    return frame;
+  }
+
+  push(chunk: Buffer): Heard[] {
+    const bytes = append(this.pending, chunk);
+    const heard: Heard[] = [];
+    let at = 0;
+    while (at + HEADER_BYTES <= bytes.length) {
+      const id = bytes.readUInt16BE(at);
+      // The protocol id, which is 0, and the length are read as one number.
+      const pduLength = bytes.readUInt32BE(at + 2) - 1;
+      this.inStep = pduLength >= 1 && pduLength <= LONGEST_PDU && (this.inStep || id === this.id);
+      if (!this.inStep) {
+        if (bytes[at++] !== 0) this.strayBytes++;
+        continue;
+      }
+      const end = at + HEADER_BYTES + pduLength;
+      if (end > bytes.length) break;
+      const frame = this.match(id, bytes[at + 6], bytes.subarray(at + HEADER_BYTES, end));
+      if (frame) heard.push(frame);
+      at = end;
+    }
+    this.pending = at === bytes.length ? NO_BYTES : bytes.subarray(at);
+    if (this.datagrams) {
+      this.dropPending();
+      this.inStep = true;
+    }
+    return heard;
+  }
+
+  giveUp(): Remains {
+    if (this.query) this.givenUp.set(this.id, this.query);
+    for (const id of this.givenUp.keys()) if (this.givenUp.size > REMEMBERED_IDS) this.givenUp.delete(id);
+    this.query = undefined;
+    return leftovers(this.strayBytes + this.pending.length);
+  }
+
+  private dropPending(): void {
+    if (this.pending.length === 0) return;
+    this.strayBytes += this.pending.length;
+    this.pending = NO_BYTES;
+    this.inStep = false;
+  }
+
+  private match(id: number, unit: number | undefined, pdu: Buffer): Heard | undefined {
+    const { query } = this;
+    if (query && id === this.id) {
+      this.query = undefined;
+      return replyTo(query, unit, pdu) ?? { kind: 'wrong' };
+    }
+    const old = this.givenUp.get(id);
+    this.givenUp.delete(id);
+    // A copy, since a retry of the same query may be under way, and this is not its reply.
+    return old && replyTo({ ...old }, unit, pdu);
+  }
+}

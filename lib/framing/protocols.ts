@@ -1,0 +1,39 @@
+import { AsciiFramer, asciiLength } from './ascii';
+import type { Framer } from './framer';
+import { MbapFramer } from './mbap';
+import { RTU_OVERHEAD, RtuFramer } from './rtu';
+import { W90SocketFramer } from './w90-socket';
+
+export interface Protocol {
+  framer(datagrams: boolean): Framer;
+  /** The bytes on the wire for a PDU of this length. */
+  frameLength(pduLength: number): number;
+  /** A reply names its request, so a late one cannot pass for another. */
+  readonly numbered: boolean;
+  /** It is made for a serial line: frames need silence between them, and unit 0 is a broadcast. */
+  readonly serial: boolean;
+}
+
+export const PROTOCOLS = {
+  'modbus-tcp': {
+    framer: (datagrams) => new MbapFramer(datagrams),
+    frameLength: (pduLength) => pduLength + 7,
+    numbered: true,
+    serial: false,
+  },
+  'modbus-rtu': {
+    framer: () => new RtuFramer(),
+    frameLength: (pduLength) => pduLength + RTU_OVERHEAD,
+    numbered: false,
+    serial: true,
+  },
+  'modbus-ascii': { framer: () => new AsciiFramer(), frameLength: asciiLength, numbered: false, serial: true },
+  'w90-socket': {
+    framer: (datagrams) => new W90SocketFramer(datagrams),
+    frameLength: (pduLength) => pduLength,
+    numbered: false,
+    serial: false,
+  },
+} as const satisfies Record<string, Protocol>;
+
+export type ProtocolName = keyof typeof PROTOCOLS;

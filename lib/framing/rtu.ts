@@ -1,0 +1,105 @@
+import {
+  NO_BYTES,
+  append,
+  couldStart,
+  leftovers,
+  type Framer,
+  type Heard,
+  type Query,
+  type Remains,
+  type ReplyForm,
+} from './framer';
+
+/** The unit id before a PDU and the CRC after it. */
+export const RTU_OVERHEAD = 3;
+
+const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
+  return crc;
+});
+
+function crc16(bytes: Buffer, start: number, end: number): number {
+  let crc = 0xffff;
+  for (let i = start; i < end; i++) crc = (crc >>> 8) ^ (CRC_TABLE[(crc ^ (bytes[i] ?? 0)) & 0xff] ?? 0);
+  return crc;
+}
+
+export function rtuFrame(unit: number, pdu: Buffer): Buffer {
+  const frame = Buffer.allocUnsafe(pdu.length + RTU_OVERHEAD);
+  frame[0] = unit;
+  frame.set(pdu, 1);
+  frame.writeUInt16LE(crc16(frame, 0, pdu.length + 1), pdu.length + 1);
+  return frame;
+}
+
+type Found = { query: Query; form: ReplyForm } | 'incomplete' | undefined;
+
+/**
+ * Adapters and networks blur RTU's pauses, so replies are found by their expected start and length, never by timing
+ * or by where a CRC happens to fit. An incomplete candidate holds the search, as its data may look like a frame.
+ */
+export class RtuFramer implements Framer {
+  private pending = NO_BYTES;
+  private query: Query | undefined;
+  private strayBytes = 0;
+  private damaged = false;
+
+  begin(query: Query): Buffer {
+    this.pending = NO_BYTES;
+    this.query = query;
+    this.strayBytes = 0;
+    this.damaged = false;
+    return rtuFrame(query.unit, query.pdu);
+  }
+
+  push(chunk: Buffer, overdue: readonly Query[]): Heard[] {
+    const bytes = append(this.pending, chunk);
+    const heard: Heard[] = [];
+    let expected = this.query ? [this.query, ...overdue] : overdue;
+    let at = 0;
+    while (at < bytes.length) {
+      const found = this.findAt(bytes, at, expected);
+      if (found === 'incomplete') break;
+      if (!found) {
+        if (bytes[at++] !== 0) this.strayBytes++;
+        continue;
+      }
+      heard.push({ kind: 'reply', ...found, pdu: bytes.subarray(at + 1, at + 1 + found.form.length) });
+      at += found.form.length + RTU_OVERHEAD;
+      expected = expected.filter((query) => query !== found.query);
+      if (found.query === this.query) this.query = undefined;
+    }
+    this.pending = bytes.subarray(at);
+    return heard;
+  }
+
+  giveUp(): Remains {
+    const { pending, query } = this;
+    // Noise that began like a long reply may be hiding a short one.
+    for (let at = 1; query && at < pending.length; at++) {
+      const found = this.findAt(pending, at, [query]);
+      if (typeof found !== 'object' || at + found.form.length + RTU_OVERHEAD !== pending.length) continue;
+      this.query = undefined;
+      this.pending = NO_BYTES;
+      return { kind: 'reply', ...found, pdu: pending.subarray(at + 1, -2) };
+    }
+    this.query = undefined;
+    return leftovers(this.strayBytes + pending.length, this.damaged);
+  }
+
+  private findAt(bytes: Buffer, at: number, expected: readonly Query[]): Found {
+    let found: Found;
+    for (const query of expected) {
+      if (bytes[at] !== query.unit) continue;
+      for (const form of query.replies) {
+        if (!couldStart(form, bytes, at + 1)) continue;
+        const crcAt = at + 1 + form.length;
+        if (crcAt + 2 > bytes.length) found = 'incomplete';
+        else if (bytes.readUInt16LE(crcAt) === crc16(bytes, at, crcAt)) return { query, form };
+        else if (query === this.query && form.starts.length > 1) this.damaged = true;
+      }
+    }
+    return found;
+  }
+}

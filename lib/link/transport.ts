@@ -1,0 +1,38 @@
+import { reasonOf } from '../errors';
+import { text, type Text } from '../text';
+
+/** Why a link is not open. `config` faults need a person; waiting does not cure them. */
+export interface LinkFault {
+  readonly kind: 'refused' | 'unreachable' | 'dropped' | 'port' | 'config';
+  readonly text: Text;
+}
+
+export interface ChannelEvents {
+  opened(): void;
+  data(chunk: Buffer): void;
+  failed(fault: LinkFault): void;
+}
+
+/** One attempt to open, and the open socket or port if it succeeds. Its events never fire synchronously. */
+export interface Channel {
+  write(bytes: Buffer): void;
+  /** `discard` also drops bytes that the system has not delivered yet. Never rejects. */
+  close(discard: boolean): Promise<void>;
+}
+
+export interface Transport {
+  open(events: ChannelEvents): Channel;
+  /** Frees what outlives single channels. */
+  dispose?(): Promise<void>;
+}
+
+export const DROPPED: LinkFault = { kind: 'dropped', text: text('link.dropped') };
+
+export function networkFault(error: unknown): LinkFault {
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  if (code === 'ECONNREFUSED') return { kind: 'refused', text: text('link.refused') };
+  if (code === 'ECONNRESET' || code === 'EPIPE') return DROPPED;
+  const reason = code ?? reasonOf(error);
+  if (code === 'EADDRINUSE' || code === 'EACCES') return { kind: 'port', text: text('link.localPort', { reason }) };
+  return { kind: 'unreachable', text: text('link.unreachable', { reason }) };
+}

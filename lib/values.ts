@@ -1,0 +1,177 @@
+import { badConfig, badInput } from './errors';
+import { quote, text, type Text } from './text';
+
+/** Reads one kind of value from a setting or a message, where anything may arrive, and often as text. */
+export interface Kind<T> {
+  /** Undefined if the value is not of this kind. */
+  parse(value: unknown): T | undefined;
+  readonly expected: Text;
+}
+
+const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?|0x[0-9a-f]+)$/i;
+const ENVIRONMENT_VARIABLE = /^\$(?:\{[^}]*\}|\([^)]*\))$/;
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+/** Node-RED leaves the reference in place when the variable is not set. */
+export function isUnsetVariable(value: unknown): value is string {
+  return typeof value === 'string' && ENVIRONMENT_VARIABLE.test(value);
+}
+
+export function fromInput<T>(name: string, value: unknown, kind: Kind<T>): T {
+  const parsed = kind.parse(value);
+  if (parsed === undefined) throw badInput('value.badInput', { name, expected: kind.expected, value: quote(value) });
+  return parsed;
+}
+
+/** A blank setting takes the fallback, and is an error without one. */
+export function fromSetting<T>(name: string, value: unknown, kind: Kind<T>, fallback?: T): T {
+  if (isUnsetVariable(value)) throw badConfig('value.unsetVariable', { name, variable: value });
+  const { expected } = kind;
+  if (isBlank(value)) {
+    if (fallback === undefined) throw badConfig('value.missingSetting', { name, expected });
+    return fallback;
+  }
+  const parsed = kind.parse(value);
+  if (parsed === undefined) throw badConfig('value.badSetting', { name, expected, value: quote(value) });
+  return parsed;
+}
+
+export function optionalSetting<T>(name: string, value: unknown, kind: Kind<T>): T | undefined {
+  return isBlank(value) ? undefined : fromSetting(name, value, kind);
+}
+
+function toNumber(value: unknown): number | undefined {
+  const number = typeof value === 'string' && NUMBER.test(value.trim()) ? Number(value) : value;
+  return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
+}
+
+export const anyNumber: Kind<number> = { parse: toNumber, expected: text('kind.anyNumber') };
+
+export function numberIn(min: number, max: number): Kind<number> {
+  return {
+    parse(value) {
+      const number = toNumber(value);
+      return number !== undefined && number >= min && number <= max ? number : undefined;
+    },
+    expected: text('kind.number', { min, max }),
+  };
+}
+
+export function integerIn(min: number, max: number): Kind<number> {
+  const range = numberIn(min, max);
+  return {
+    parse(value) {
+      const number = range.parse(value);
+      return Number.isInteger(number) ? number : undefined;
+    },
+    expected: text('kind.integer', { min, max }),
+  };
+}
+
+export const anyText: Kind<string> = {
+  parse: (value) => (typeof value === 'string' || typeof value === 'number' ? String(value).trim() : undefined),
+  expected: text('kind.text'),
+};
+
+export function oneOf<const T extends string | number>(choices: readonly T[]): Kind<T> {
+  const byText = new Map<string | undefined, T>(choices.map((choice) => [String(choice).toLowerCase(), choice]));
+  return {
+    parse: (value) => byText.get(anyText.parse(value)?.toLowerCase()),
+    expected: text('kind.oneOf', { choices: choices.join(', ') }),
+  };
+}
+
+const SWITCH_STATES = new Map<string | undefined, boolean>([
+  ...['true', '1', 'on'].map((word) => [word, true] as const),
+  ...['false', '0', 'off'].map((word) => [word, false] as const),
+]);
+
+export const onOff: Kind<boolean> = {
+  parse: (value) => (typeof value === 'boolean' ? value : SWITCH_STATES.get(anyText.parse(value)?.toLowerCase())),
+  expected: text('kind.onOff'),
+};
+
+export function either<A, B>(first: Kind<A>, second: Kind<B>): Kind<A | B> {
+  return {
+    parse: (value) => first.parse(value) ?? second.parse(value),
+    expected: text('kind.either', { first: first.expected, second: second.expected }),
+  };
+}
+
+export const onOffOrToggle = either(onOff, oneOf(['toggle']));
+
+function parseAll<T>(items: readonly unknown[], parse: (item: unknown) => T | undefined): T[] | undefined {
+  const parsed = Array.from(items, parse);
+  return parsed.includes(undefined) ? undefined : (parsed as T[]);
+}
+
+/** One entry a channel; `null` leaves that channel alone. */
+export function perChannel<T>(count: number, kind: Kind<T>): Kind<(T | null)[]> {
+  return {
+    parse: (value) =>
+      Array.isArray(value) && value.length === count
+        ? parseAll(value, (item) => (item === null ? null : kind.parse(item)))
+        : undefined,
+    expected: text('kind.perChannel', { count, each: kind.expected }),
+  };
+}
+
+function itemsOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : (anyText.parse(value)?.split(',') ?? []);
+}
+
+/** A list, or text with commas; never empty, and without repeats. */
+export function setOf<T>(kind: Kind<T>): Kind<T[]> {
+  return {
+    parse(value) {
+      const items = parseAll(itemsOf(value), (item) => kind.parse(item));
+      return items?.length ? [...new Set(items)] : undefined;
+    },
+    expected: text('kind.setOf', { each: kind.expected }),
+  };
+}
+
+/** Such as "1,5,9-12". */
+export function ranges(min: number, max: number, mostItems = max - min + 1): Kind<number[]> {
+  const bound = integerIn(min, max);
+  const expand = (item: unknown): number[] | undefined => {
+    const [from, to = from, extra] = parseAll(anyText.parse(item)?.split('-') ?? [], (end) => bound.parse(end)) ?? [];
+    if (from === undefined || to === undefined || extra !== undefined || to < from || to - from >= mostItems) {
+      return undefined;
+    }
+    return Array.from({ length: to - from + 1 }, (_, index) => from + index);
+  };
+  return {
+    parse(value) {
+      const items = itemsOf(value);
+      const numbers = new Set(items.length <= 2 * mostItems ? parseAll(items, expand)?.flat() : []);
+      return numbers.size > 0 && numbers.size <= mostItems ? [...numbers] : undefined;
+    },
+    expected: text('kind.ranges', { min, max, mostItems }),
+  };
+}
+
+export type Kinds<T> = { readonly [Name in keyof T]-?: Kind<T[Name]> };
+
+/** Checks a whole object of named values. An unknown name is refused, as it is most likely a typing error. */
+export function namedValues<T>(payload: unknown, kinds: Kinds<T>): Partial<T> {
+  const names = Object.keys(kinds).join(', ');
+  if (!isRecord(payload) || Object.keys(payload).length === 0) throw badInput('value.notNamed', { names });
+  const values: Partial<T> = {};
+  for (const [name, value] of Object.entries(payload)) {
+    if (!Object.hasOwn(kinds, name)) throw badInput('value.unknownName', { name: quote(name), names });
+    values[name as keyof T] = fromInput(`msg.payload.${name}`, value, kinds[name as keyof T]);
+  }
+  return values;
+}
+
+export function upTo(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
