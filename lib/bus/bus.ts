@@ -1,0 +1,293 @@
+import { Alarm, within, type Clock } from '../clock';
+import type { IoError } from '../errors';
+import { NO_BYTES } from '../framing/framer';
+import { transportFor } from '../link/endpoint';
+import { Link, type LinkState } from '../link/link';
+import type { LinkFault, Transport } from '../link/transport';
+import { EXCEPTION, isPassing } from './exceptions';
+import { Failures, withSent } from './failures';
+import { Health, type KnownRead } from './health';
+import { Line } from './line';
+import { Queue, type Job, type Turn } from './queue';
+import type { BusSettings, Outcome, Request } from './request';
+import { Statistics } from './statistics';
+import { Watchdog } from './watchdog';
+
+/** Sees the traffic, in the order of the wire and before any request is settled. It must not throw. */
+export interface Tap {
+  sent?(frame: Buffer, request: Request): void;
+  received?(chunk: Buffer): void;
+  ended?(outcome: Outcome): void;
+  pushed?(pdu: Buffer): void;
+}
+
+export type Order = Pick<Job, 'request' | 'owner' | 'purpose' | 'turn'> & {
+  /** By default, `expireMs` from now. */
+  readonly deadline?: number;
+  /** A further step of a command, which has passed the queue's limit already. */
+  readonly admitted?: boolean;
+};
+
+const BUSY_PAUSE_MS = 100;
+const EXPIRY_SWEEP_MS = 10;
+/** How long closing waits for the exchange under way, so that it can end with its true result. */
+const CLOSE_GRACE_MS = 500;
+
+/** One port or socket and its queue. Every job that comes in is settled exactly once. */
+export class Bus {
+  readonly failures: Failures;
+  readonly health: Health;
+  readonly statistics: Statistics;
+  readonly linkListeners = new Set<(state: LinkState) => void>();
+  readonly taps = new Set<Tap>();
+  private readonly queue: Queue;
+  private readonly line: Line;
+  private readonly link: Link;
+  private readonly watchdog: Watchdog;
+  private readonly wake: Alarm;
+  private readonly expiry: Alarm;
+  private readonly departed = new WeakSet();
+  private current: { readonly job: Job; readonly sentAt: number; over?: Promise<void>; onOver?(): void } | undefined;
+  private phase: 'running' | 'yielding' | 'closing' = 'running';
+
+  constructor(
+    readonly settings: BusSettings,
+    readonly clock: Clock,
+    transport: Transport = transportFor(settings.endpoint, clock),
+  ) {
+    this.failures = new Failures(settings);
+    this.health = new Health(settings);
+    this.statistics = new Statistics(clock);
+    this.queue = new Queue((request) => this.line.clearAt(request));
+    this.wake = new Alarm(clock, () => this.pump());
+    this.expiry = new Alarm(clock, () => this.expire());
+    this.watchdog = new Watchdog(
+      settings,
+      this.health,
+      { check: (read) => this.check(read), reopen: () => this.link.reopen(this.watchdog.writeInDoubt) },
+      clock,
+    );
+    this.line = new Line(
+      settings,
+      {
+        write: (frame, request) => {
+          this.link.write(frame);
+          for (const tap of this.taps) tap.sent?.(frame, request);
+        },
+        ended: (outcome) => this.ended(outcome),
+        late: ({ unit }, outcome) => {
+          this.statistics.late(unit, outcome);
+          this.pumpSoon();
+        },
+        pushed: (pdu) => this.taps.forEach((tap) => tap.pushed?.(pdu)),
+      },
+      clock,
+    );
+    this.link = new Link(
+      transport,
+      {
+        changed: (state, fault) => this.linkChanged(state, fault),
+        data: (chunk) => {
+          for (const tap of this.taps) tap.received?.(chunk);
+          this.line.receive(chunk);
+        },
+      },
+      clock,
+    );
+  }
+
+  get state(): LinkState {
+    return this.link.state;
+  }
+
+  get depth(): number {
+    return this.queue.depth;
+  }
+
+  submit(order: Order): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const { request, owner, purpose, turn } = order;
+      const now = this.clock.now();
+      const deadline = order.deadline ?? now + this.settings.expireMs;
+      const job: Job = {
+        request,
+        owner,
+        purpose,
+        turn,
+        queuedAt: now,
+        notBefore: 0,
+        deadline,
+        attempts: 0,
+        failure: undefined,
+        resolve,
+        reject,
+      };
+      const refusal = this.refusalOf(order, now);
+      if (refusal) return this.fail(job, refusal);
+      this.queue.add(job);
+      this.pump(now);
+      if (this.current?.job === job) return;
+      this.expiry.setIfSooner(deadline);
+      this.link.hurry();
+    });
+  }
+
+  /** Runs `work` as the only command for the unit, after those that came before it. */
+  async inTurn<T>(unit: number, work: (turn: Turn) => Promise<T>): Promise<T> {
+    const turn = this.queue.beginTurn(unit);
+    try {
+      return await work(turn);
+    } finally {
+      this.queue.endTurn(turn);
+      this.pump();
+    }
+  }
+
+  /** Withdraws all that the owner has waiting, and refuses what it sends from now on. */
+  async withdraw(owner: object): Promise<void> {
+    this.departed.add(owner);
+    await this.evict((job) => job.owner === owner);
+    this.health.forget(owner);
+  }
+
+  async close(): Promise<void> {
+    this.phase = 'closing';
+    this.watchdog.stop();
+    await this.evict(() => true);
+    const closed = this.link.close(this.watchdog.writeInDoubt);
+    this.line.close();
+    this.wake.stop();
+    this.expiry.stop();
+    await closed;
+  }
+
+  private refusalOf({ request, owner, purpose, admitted }: Order, now: number): IoError | undefined {
+    const { unit } = request;
+    const { state } = this.link;
+    if (this.isLeaving(owner)) return this.failures.closed(unit, false);
+    if (state.is === 'down' && state.fault.kind === 'config') return this.failures.unsent(unit, state);
+    if (purpose === 'read' && state.is === 'open' && this.health.isOffline(unit)) {
+      this.health.offer({ request, owner }, now);
+      this.watchdog.scheduleProbes();
+      return this.failures.offline(unit);
+    }
+    return !admitted && this.queue.depth >= this.settings.queueLimit ? this.failures.queueFull(unit) : undefined;
+  }
+
+  private isLeaving(owner: object): boolean {
+    return this.phase === 'closing' || this.departed.has(owner);
+  }
+
+  private pump(now = this.clock.now()): void {
+    if (this.current || this.phase !== 'running' || this.link.state.is !== 'open' || this.queue.depth === 0) return;
+    if (now < this.line.readyAt) return this.wake.set(this.line.readyAt);
+    let job = this.queue.take(now);
+    // The clock is asked here, at the last moment: a timer alone could let an expired write through.
+    for (; job && job.deadline < now; job = this.queue.take(now)) this.timeOut(job);
+    if (!job) return this.wake.set(this.queue.readyAt);
+    job.attempts++;
+    this.current = { job, sentAt: now };
+    this.line.start(job.request, now);
+    this.watchdog.sent(job.request, now);
+  }
+
+  /** Lets those who were just answered queue their next step before the next job is chosen. */
+  private pumpSoon(): void {
+    if (this.phase !== 'running' || this.queue.depth === 0) return;
+    this.phase = 'yielding';
+    this.clock.soon(() => {
+      if (this.phase === 'yielding') this.phase = 'running';
+      this.pump();
+    });
+  }
+
+  private ended(outcome: Outcome): void {
+    if (!this.current) return;
+    const { job, sentAt } = this.current;
+    const now = this.clock.now();
+    this.current.onOver?.();
+    this.current = undefined;
+    for (const tap of this.taps) tap.ended?.(outcome);
+    if (job.purpose !== 'survey') {
+      this.health.record(job, outcome, now);
+      this.statistics.exchanged(job, outcome, sentAt, now, this.line.pauseMs);
+    }
+    if (outcome.kind === 'reply' || outcome.kind === 'exception') this.link.trust();
+    if (outcome.kind === 'reply') job.resolve(outcome.pdu);
+    else if (outcome.kind === 'sent') job.resolve(NO_BYTES);
+    else this.retryOrFail(job, outcome, now);
+    if (this.phase !== 'closing') this.watchdog.ended(job, outcome);
+    this.pumpSoon();
+  }
+
+  private retryOrFail(job: Job, outcome: Outcome, now: number): void {
+    const { request, purpose } = job;
+    const { retries, expireMs } = this.settings;
+    const repeatable = request.kind === 'read' && (purpose === 'read' || purpose === 'command');
+    job.failure = this.failures.after(request, outcome);
+    if (repeatable && job.attempts <= retries && isPassing(outcome) && !this.isLeaving(job.owner)) {
+      const busy = outcome.kind === 'exception' && outcome.code === EXCEPTION.busy;
+      job.queuedAt = now;
+      job.notBefore = Math.max(now + (busy ? BUSY_PAUSE_MS * job.attempts : 0), this.line.clearAt(request));
+      job.deadline = job.notBefore + expireMs;
+      this.queue.add(job);
+      this.expiry.setIfSooner(job.deadline);
+    } else {
+      this.fail(job, job.failure);
+    }
+    if (!this.health.isOffline(request.unit) || this.phase === 'closing') return;
+    this.watchdog.scheduleProbes();
+    for (const read of this.queue.remove((each) => each.purpose === 'read' && each.request.unit === request.unit)) {
+      this.fail(read, read.failure ?? this.failures.offline(request.unit));
+    }
+  }
+
+  private expire(): void {
+    const now = this.clock.now();
+    for (const job of this.queue.remove(({ deadline }) => deadline <= now)) this.timeOut(job);
+    this.expiry.set(Math.max(this.queue.earliestDeadline(), now + EXPIRY_SWEEP_MS));
+  }
+
+  private timeOut(job: Job): void {
+    const { state } = this.link;
+    this.fail(job, state.is === 'open' && job.failure ? job.failure : this.failures.unsent(job.request.unit, state));
+  }
+
+  private fail(job: Job, error: IoError): void {
+    if (job.purpose !== 'survey' && error.code !== 'CLOSED') this.statistics.failed(error);
+    job.reject(withSent(error, job.attempts > 0));
+  }
+
+  private async evict(matches: (job: Job) => boolean): Promise<void> {
+    for (const job of this.queue.remove(matches)) this.fail(job, this.failures.closed(job.request.unit, false));
+    const { current } = this;
+    if (!current || !matches(current.job)) return;
+    current.over ??= new Promise((resolve) => (current.onOver = resolve));
+    await within(this.clock, CLOSE_GRACE_MS, current.over);
+    // The exchange itself runs its course, so that its reply is not taken for another's.
+    const { request } = current.job;
+    if (this.current === current)
+      current.job.reject(this.failures.closed(request.unit, true, request.kind === 'write'));
+  }
+
+  private async check({ request, owner }: KnownRead): Promise<void> {
+    await this.submit({ request, owner, purpose: 'check', turn: undefined }).catch(() => undefined);
+  }
+
+  private linkChanged(state: LinkState, fault?: LinkFault): void {
+    this.statistics.linkChanged(state, fault, this.current !== undefined);
+    if (state.is === 'open') {
+      this.line.opened();
+      this.health.linkOpened();
+      if (this.phase !== 'closing') this.watchdog.opened();
+    } else {
+      this.line.lost();
+      this.watchdog.stop();
+    }
+    if (state.is === 'down' && state.fault.kind === 'config') {
+      for (const job of this.queue.remove(() => true)) this.timeOut(job);
+    }
+    for (const listener of this.linkListeners) listener(state);
+    this.pump();
+  }
+}

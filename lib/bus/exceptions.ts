@@ -1,0 +1,67 @@
+import { text, type Text, type TextKey } from '../text';
+import type { Outcome } from './request';
+
+export const EXCEPTION = {
+  illegalFunction: 0x01,
+  illegalAddress: 0x02,
+  acknowledge: 0x05,
+  busy: 0x06,
+  noPath: 0x0a,
+  targetSilent: 0x0b,
+  badFormat: 0x41,
+  wrongLength: 0x42,
+  badCrc: 0x43,
+  stillSending: 0x4b,
+  badCrcAlternative: 0x52,
+  noFunction: 0xcd,
+} as const;
+
+interface Meaning {
+  /** Its name and what to try. */
+  readonly key: TextKey;
+  /** A gateway sent the request on and got no usable reply, so the device may have acted. */
+  readonly replyLost?: true;
+}
+
+const MEANINGS = new Map<number, Meaning>([
+  [EXCEPTION.illegalFunction, { key: 'exception.illegalFunction' }],
+  [EXCEPTION.illegalAddress, { key: 'exception.illegalAddress' }],
+  [0x03, { key: 'exception.illegalValue' }],
+  [0x04, { key: 'exception.deviceFailure' }],
+  [EXCEPTION.acknowledge, { key: 'exception.acknowledge' }],
+  [EXCEPTION.busy, { key: 'exception.busy' }],
+  [0x07, { key: 'exception.negativeAcknowledge' }],
+  [0x08, { key: 'exception.memoryParity' }],
+  [EXCEPTION.noPath, { key: 'exception.noPath' }],
+  [EXCEPTION.targetSilent, { key: 'exception.targetSilent', replyLost: true }],
+  [EXCEPTION.badFormat, { key: 'exception.badFormat', replyLost: true }],
+  [EXCEPTION.wrongLength, { key: 'exception.wrongLength', replyLost: true }],
+  [EXCEPTION.badCrc, { key: 'exception.badCrc', replyLost: true }],
+  [EXCEPTION.stillSending, { key: 'exception.stillSending', replyLost: true }],
+  [EXCEPTION.badCrcAlternative, { key: 'exception.badCrc', replyLost: true }],
+  [EXCEPTION.noFunction, { key: 'exception.noFunction' }],
+]);
+
+export function explainException(code: number): Text {
+  return text(MEANINGS.get(code)?.key ?? 'exception.unknown');
+}
+
+export function isReplyLost(code: number): boolean {
+  return MEANINGS.get(code)?.replyLost === true;
+}
+
+/** The unit did not answer, whether we or a gateway waited for it. */
+export function isSilence(outcome: Outcome): boolean {
+  return outcome.kind === 'silence' || (outcome.kind === 'exception' && outcome.code === EXCEPTION.targetSilent);
+}
+
+/** The unit itself answered, with data or with a refusal. */
+export function isAnswer(outcome: Outcome): boolean {
+  if (outcome.kind !== 'exception') return outcome.kind === 'reply';
+  return !isReplyLost(outcome.code) && outcome.code !== EXCEPTION.noPath;
+}
+
+/** Asking again may go better. */
+export function isPassing(outcome: Outcome): boolean {
+  return outcome.kind !== 'exception' || outcome.code === EXCEPTION.busy || isReplyLost(outcome.code);
+}

@@ -1,0 +1,74 @@
+import { IoError, type ErrorCause, type ErrorCode } from '../errors';
+import { nameOf } from '../link/endpoint';
+import type { LinkState } from '../link/link';
+import { hex, text, type Text } from '../text';
+import { EXCEPTION, explainException, isReplyLost } from './exceptions';
+import type { BusSettings, Outcome, Request } from './request';
+
+/** Words each way in which a request can fail: what, where, and what to try. */
+export class Failures {
+  constructor(private readonly settings: BusSettings) {}
+
+  /** An error about one unit on this connection. */
+  at(unit: number, code: ErrorCode, problem: Text, cause: Omit<ErrorCause, 'unit'>): IoError {
+    const link = nameOf(this.settings.endpoint);
+    const where = this.settings.protocol === 'w90-socket' ? 'error.atLink' : 'error.atUnit';
+    const error = new IoError(code, text(where, { unit, link, problem }), { unit, ...cause });
+    return cause.maybeDone ? asMaybeDone(error) : error;
+  }
+
+  after(request: Request, outcome: Outcome): IoError {
+    const { unit } = request;
+    const sent = request.kind === 'write' ? ({ sent: true, maybeDone: true } as const) : { sent: true };
+    switch (outcome.kind) {
+      case 'exception': {
+        const { code } = outcome;
+        const problem = text('error.exception', { code: hex(code), meaning: explainException(code) });
+        const open = isReplyLost(code) || code === EXCEPTION.acknowledge;
+        return this.at(unit, 'EXCEPTION', problem, { ...(open ? sent : { sent: true }), exception: code });
+      }
+      case 'garbled':
+        return this.at(unit, 'BAD_REPLY', text('error.garbled'), sent);
+      case 'silence':
+        return this.at(unit, 'TIMEOUT', text('error.timeout', { timeoutMs: this.settings.timeoutMs }), sent);
+      default:
+        return this.at(unit, 'NOT_CONNECTED', text('error.linkLost'), sent);
+    }
+  }
+
+  /** A request has waited as long as it may, or waiting is pointless. */
+  unsent(unit: number, link: LinkState): IoError {
+    const cause = { sent: false };
+    if (link.is === 'open') {
+      return this.at(unit, 'EXPIRED', text('error.expired', { expireMs: this.settings.expireMs }), cause);
+    }
+    const code = link.is === 'down' && link.fault.kind === 'config' ? 'BAD_CONFIG' : 'NOT_CONNECTED';
+    return this.at(unit, code, text('error.notConnected', { reason: this.whyNotOpen(link) }), cause);
+  }
+
+  whyNotOpen(link: LinkState): Text {
+    if (link.is === 'down') return link.fault.text;
+    return text(this.settings.endpoint.transport === 'tcp-listen' ? 'link.awaitingCall' : 'link.opening');
+  }
+
+  queueFull(unit: number): IoError {
+    return this.at(unit, 'QUEUE_FULL', text('error.queueFull', { limit: this.settings.queueLimit }), { sent: false });
+  }
+
+  offline(unit: number): IoError {
+    return this.at(unit, 'UNIT_OFFLINE', text('error.offline'), { sent: false });
+  }
+
+  closed(unit: number, sent: boolean, maybeDone = false): IoError {
+    return this.at(unit, 'CLOSED', text('error.closed'), maybeDone ? { sent, maybeDone } : { sent });
+  }
+}
+
+export function asMaybeDone(error: IoError): IoError {
+  const cause = { ...error.cause, sent: true, maybeDone: true } as const;
+  return new IoError(error.code, text('error.maybeDone', { error: error.text }), cause);
+}
+
+export function withSent(error: IoError, sent: boolean): IoError {
+  return error.cause.sent === sent ? error : new IoError(error.code, error.text, { ...error.cause, sent });
+}

@@ -1,0 +1,122 @@
+import type { IoError } from '../errors';
+import type { Request } from './request';
+
+/** A command's place among the commands for its unit. While it is first, no other command reaches that unit. */
+export interface Turn {
+  readonly unit: number;
+  readonly number: number;
+}
+
+export interface Job {
+  readonly request: Request;
+  readonly owner: object;
+  /** `check` is the bus's own read; `survey` is a scan's, which leaves no mark on health or statistics. */
+  readonly purpose: 'read' | 'command' | 'check' | 'survey';
+  readonly turn: Turn | undefined;
+  queuedAt: number;
+  notBefore: number;
+  deadline: number;
+  attempts: number;
+  /** Why the last attempt failed. */
+  failure: IoError | undefined;
+  resolve(pdu: Buffer): void;
+  reject(error: IoError): void;
+}
+
+/** After this many requests of commands in a row, a waiting read gets its turn. */
+const COMMANDS_IN_A_ROW = 16;
+/** A survey gives way to other traffic for this long at most. */
+const SURVEY_PATIENCE_MS = 500;
+
+/** Decides which waiting request is next: commands first and in order, then reads, then surveys. */
+export class Queue {
+  /** After `take` has found nothing: when something that waits may become ready. */
+  readyAt = Infinity;
+  private commands: Job[] = [];
+  private reads: Job[] = [];
+  private surveys: Job[] = [];
+  private readonly turns = new Map<number, Turn[]>();
+  private turnCount = 0;
+  private commandStreak = 0;
+  private lastTaken: Job | undefined;
+
+  /** `clearAt` gives the time from which a request may be sent. */
+  constructor(private readonly clearAt: (request: Request) => number) {}
+
+  get depth(): number {
+    return this.commands.length + this.reads.length + this.surveys.length;
+  }
+
+  beginTurn(unit: number): Turn {
+    const turn = { unit, number: this.turnCount++ };
+    const waiting = this.turns.get(unit);
+    if (waiting) waiting.push(turn);
+    else this.turns.set(unit, [turn]);
+    return turn;
+  }
+
+  endTurn(turn: Turn): void {
+    const waiting = this.turns.get(turn.unit) ?? [];
+    waiting.splice(waiting.indexOf(turn), 1);
+  }
+
+  add(job: Job): void {
+    const { turn } = job;
+    if (!turn) {
+      (job.purpose === 'survey' ? this.surveys : this.reads).push(job);
+      return;
+    }
+    const before = this.commands.findLastIndex((other) => (other.turn?.number ?? 0) <= turn.number);
+    this.commands.splice(before + 1, 0, job);
+  }
+
+  take(now: number): Job | undefined {
+    this.readyAt = Infinity;
+    // A command that has read in order to write keeps the line, so that little can change in between.
+    const mayYield = this.lastTaken?.request.kind === 'write' || this.commandStreak >= 2 * COMMANDS_IN_A_ROW;
+    const job =
+      (this.commandStreak >= COMMANDS_IN_A_ROW && mayYield ? this.takeOther(now) : undefined) ??
+      this.takeFrom(this.commands, now) ??
+      this.takeOther(now);
+    if (!job) return undefined;
+    this.commandStreak = job.turn && this.reads.length + this.surveys.length > 0 ? this.commandStreak + 1 : 0;
+    this.lastTaken = job;
+    return job;
+  }
+
+  /** Takes out, and returns, the jobs that match. */
+  remove(matches: (job: Job) => boolean): Job[] {
+    const removed: Job[] = [];
+    const stays = (job: Job): boolean => !matches(job) || removed.push(job) === 0;
+    this.commands = this.commands.filter(stays);
+    this.reads = this.reads.filter(stays);
+    this.surveys = this.surveys.filter(stays);
+    return removed;
+  }
+
+  earliestDeadline(): number {
+    return [this.commands, this.reads, this.surveys].flat().reduce((at, job) => Math.min(at, job.deadline), Infinity);
+  }
+
+  private takeOther(now: number): Job | undefined {
+    const survey = this.surveys[0];
+    const impatient = survey && now - survey.queuedAt >= SURVEY_PATIENCE_MS && this.lastTaken?.purpose !== 'survey';
+    return (
+      (impatient ? this.takeFrom(this.surveys, now) : undefined) ??
+      this.takeFrom(this.reads, now) ??
+      this.takeFrom(this.surveys, now)
+    );
+  }
+
+  private takeFrom(lane: Job[], now: number): Job | undefined {
+    if (lane.length === 0) return undefined;
+    const index = lane.findIndex((job) => {
+      if (job.turn && this.turns.get(job.turn.unit)?.[0] !== job.turn) return false;
+      const readyAt = Math.max(job.notBefore, this.clearAt(job.request));
+      if (readyAt > now) this.readyAt = Math.min(this.readyAt, readyAt);
+      return readyAt <= now;
+    });
+    if (index < 0) return undefined;
+    return index === 0 ? lane.shift() : lane.splice(index, 1)[0];
+  }
+}

@@ -1,0 +1,44 @@
+import type { Query } from '../framing/framer';
+import type { ProtocolName } from '../framing/protocols';
+import type { Endpoint } from '../link/endpoint';
+
+export interface BusSettings {
+  readonly endpoint: Endpoint;
+  readonly protocol: ProtocolName;
+  readonly echo: boolean;
+  readonly timeoutMs: number;
+  readonly retries: number;
+  readonly gapMs: number;
+  readonly settleMs: number;
+  readonly queueLimit: number;
+  readonly expireMs: number;
+  readonly keepAliveS: number;
+  /** What the user says of a gateway on the way; neither can be read from it. */
+  readonly slaveTimeoutMs: number | undefined;
+  readonly readCacheMs: number | undefined;
+}
+
+export interface Request extends Query {
+  /** A `read` may be repeated freely. Whatever changes the device is a `write`, whatever its function code. */
+  readonly kind: 'read' | 'write';
+  /** For a request without a reply: how long the device needs before the next. */
+  readonly pauseMs?: number;
+  /** Names a protocol that only looks like Modbus. The bus hands it on to those who read its statistics. */
+  readonly dialect?: string;
+}
+
+/** How one exchange ended. */
+export type Outcome =
+  | { readonly kind: 'reply'; readonly pdu: Buffer }
+  | { readonly kind: 'exception'; readonly code: number }
+  /** No reply was due. */
+  | { readonly kind: 'sent' }
+  | { readonly kind: 'silence' }
+  | { readonly kind: 'garbled' }
+  /** The link went down with the request under way. */
+  | { readonly kind: 'lost' };
+
+/** Where a driver sends its requests. Resolves with the reply's PDU, and rejects only with an `IoError`. */
+export interface Sender {
+  send(request: Request): Promise<Buffer>;
+}

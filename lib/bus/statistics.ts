@@ -1,0 +1,132 @@
+import type { Clock } from '../clock';
+import type { IoError } from '../errors';
+import type { LinkState } from '../link/link';
+import type { LinkFault } from '../link/transport';
+import { isAnswer } from './exceptions';
+import type { Job } from './queue';
+import type { Outcome } from './request';
+import { Samples, Timeline } from './series';
+
+/** One of a unit's latest exchanges. */
+export interface Mark {
+  readonly at: number;
+  readonly kind: Outcome['kind'];
+  readonly exception: number | undefined;
+  readonly dialect: string | undefined;
+  /** What came after we had given up. */
+  late?: Outcome;
+}
+
+export interface UnitStatistics {
+  requests: number;
+  timeouts: number;
+  badFrames: number;
+  lateReplies: number;
+  readonly exceptions: Map<number, number>;
+  readonly recent: Mark[];
+  /** One read is watched, to learn how often the flows repeat a read. */
+  watched: { readonly pdu: Buffer; at: number; readonly intervalsMs: number[] } | undefined;
+}
+
+export interface LinkLoss {
+  readonly at: number;
+  readonly fault: LinkFault;
+  /** It cut an exchange short or turned us away; an idle socket that was closed is neither. */
+  readonly harmful: boolean;
+}
+
+const RECENT_MARKS = 50;
+const RECENT_LOSSES = 10;
+const WATCHED_INTERVALS = 3;
+const REWATCH_MS = 5000;
+
+function keepLast<T>(list: T[], item: T, limit: number): void {
+  if (list.push(item) > limit) list.shift();
+}
+
+/** What the traffic has been like. Every part has a fixed size, however long the connection runs. */
+export class Statistics {
+  readonly units = new Map<number, UnitStatistics>();
+  readonly latencyMs = new Samples();
+  readonly waitMs = new Samples();
+  readonly timeline = new Timeline();
+  readonly losses: LinkLoss[] = [];
+  opens = 0;
+  linkChangedAt: number;
+  answeredAt = -Infinity;
+  /** Until when the last sign of more demand than supply counts. */
+  crowdedUntil = -Infinity;
+  firstError: { readonly error: IoError; readonly timestamp: number } | undefined;
+  lastError: Statistics['firstError'];
+  private linkIs: LinkState['is'] = 'opening';
+
+  constructor(private readonly clock: Clock) {
+    this.linkChangedAt = clock.now();
+  }
+
+  exchanged(job: Job, outcome: Outcome, sentAt: number, now: number, pauseMs: number): void {
+    const { request } = job;
+    const unit = this.unit(request.unit);
+    const exception = outcome.kind === 'exception' ? outcome.code : undefined;
+    const served = outcome.kind === 'sent' || isAnswer(outcome);
+    unit.requests++;
+    if (outcome.kind === 'silence') unit.timeouts++;
+    if (outcome.kind === 'garbled') unit.badFrames++;
+    if (exception !== undefined) unit.exceptions.set(exception, (unit.exceptions.get(exception) ?? 0) + 1);
+    if (outcome.kind === 'reply' || exception !== undefined) this.answeredAt = now;
+    if (outcome.kind === 'reply' && job.purpose === 'read' && job.attempts === 1) watch(unit, request.pdu, now);
+    if (outcome.kind !== 'lost') {
+      keepLast(unit.recent, { at: now, kind: outcome.kind, exception, dialect: request.dialect }, RECENT_MARKS);
+    }
+    if (served) this.latencyMs.add(now - sentAt);
+    this.waitMs.add(sentAt - job.queuedAt);
+    this.timeline.add(sentAt, now, pauseMs, served, outcome.kind !== 'reply' && outcome.kind !== 'sent');
+  }
+
+  late(id: number, outcome: Outcome): void {
+    const unit = this.units.get(id);
+    const mark = unit?.recent.findLast(({ kind, late }) => kind === 'silence' && !late);
+    if (!unit || !mark) return;
+    unit.lateReplies++;
+    mark.late = outcome;
+  }
+
+  failed(error: IoError): void {
+    this.lastError = { error, timestamp: this.clock.wall() };
+    this.firstError ??= this.lastError;
+    if (error.code === 'EXPIRED' || error.code === 'QUEUE_FULL') this.crowded(0);
+  }
+
+  /** A request found no room, or a poll with this period found the one before it still running. */
+  crowded(periodMs: number): void {
+    this.crowdedUntil = Math.max(this.crowdedUntil, this.clock.now() + Math.max(2000, 3 * periodMs));
+  }
+
+  linkChanged(state: LinkState, fault: LinkFault | undefined, midExchange: boolean): void {
+    const at = this.clock.now();
+    if (state.is === 'open') this.opens++;
+    if (state.is !== this.linkIs) this.linkChangedAt = at;
+    if (fault) keepLast(this.losses, { at, fault, harmful: midExchange || state.is === 'down' }, RECENT_LOSSES);
+    this.linkIs = state.is;
+  }
+
+  private unit(id: number): UnitStatistics {
+    let unit = this.units.get(id);
+    if (!unit) {
+      const counts = { requests: 0, timeouts: 0, badFrames: 0, lateReplies: 0 };
+      unit = { ...counts, exceptions: new Map(), recent: [], watched: undefined };
+      this.units.set(id, unit);
+    }
+    return unit;
+  }
+}
+
+function watch(unit: UnitStatistics, pdu: Buffer, now: number): void {
+  const { watched } = unit;
+  if (watched?.pdu.equals(pdu)) {
+    keepLast(watched.intervalsMs, now - watched.at, WATCHED_INTERVALS);
+    watched.at = now;
+  } else if (!watched || now - watched.at > REWATCH_MS) {
+    unit.watched = { pdu, at: now, intervalsMs: [] };
+  }
+}
