@@ -1,0 +1,36 @@
+import type { Bus } from '../bus/bus';
+import type { Client } from '../bus/client';
+import { badConfig, IoError, type ErrorCode } from '../errors';
+import { PROTOCOLS } from '../framing/protocols';
+import { text, type TextKey, type TextParams } from '../text';
+
+/** State that all the nodes on one bus share, and that goes when the bus does. */
+export function perBus<T>(create: (bus: Bus) => T): (bus: Bus) => T {
+  const states = new WeakMap<Bus, T>();
+  return (bus) => {
+    let state = states.get(bus);
+    if (state === undefined) states.set(bus, (state = create(bus)));
+    return state;
+  };
+}
+
+export function isBroadcast(bus: Bus, unit: number): boolean {
+  return unit === 0 && PROTOCOLS[bus.settings.protocol].serial;
+}
+
+export function requireProtocol(bus: Bus, device: string, protocols: readonly string[]): void {
+  const { protocol } = bus.settings;
+  if (protocols.includes(protocol)) return;
+  throw badConfig('device.wrongProtocol', { device, protocol, protocols: protocols.join(', ') });
+}
+
+export const MODBUS_PROTOCOLS = ['modbus-rtu', 'modbus-ascii', 'modbus-tcp'] as const;
+
+/** An error about what a unit answered. */
+export function replyError(client: Client, unit: number, code: ErrorCode, key: TextKey, params?: TextParams): IoError {
+  return client.bus.failures.at(unit, code, text(key, params), { sent: true });
+}
+
+export function exceptionOf(error: unknown): number | undefined {
+  return error instanceof IoError ? error.cause.exception : undefined;
+}

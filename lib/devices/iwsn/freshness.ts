@@ -1,0 +1,35 @@
+import type { Clock } from '../../clock';
+import { BLOCK_REGISTERS } from './addresses';
+
+export type SensorState = 'empty' | 'unconfirmed' | 'live' | 'stale';
+
+/** A concentrator is assumed to serve a dead sensor's last packet for ever, so only a change shows a sensor alive. */
+export class Freshness {
+  /** When the block was last seen to change, in ms since 1970. */
+  changedAt: number | null = null;
+  /** A copy: a view would keep the socket's whole buffer alive. */
+  private readonly last = Buffer.alloc(2 * BLOCK_REGISTERS);
+  private sameSince: number | undefined;
+
+  /** With `staleAfterMs` 0, a sensor never goes stale. */
+  constructor(
+    private readonly staleAfterMs: number,
+    private readonly clock: Clock,
+  ) {}
+
+  observe(block: Buffer | undefined): SensorState {
+    const now = this.clock.now();
+    if (!block) {
+      this.last.fill(0);
+      this.sameSince = now;
+      return 'empty';
+    }
+    if (!block.equals(this.last)) {
+      if (this.sameSince !== undefined) this.changedAt = this.clock.wall();
+      this.sameSince = now;
+      this.last.set(block);
+    }
+    if (this.staleAfterMs > 0 && now - (this.sameSince ?? now) >= this.staleAfterMs) return 'stale';
+    return this.changedAt === null ? 'unconfirmed' : 'live';
+  }
+}

@@ -1,0 +1,44 @@
+import { badConfig } from '../../errors';
+import { Codec, type Value } from '../../registers/codec';
+import { isBitTable, widthOf, type Field } from '../../registers/field';
+import { unitsOf } from '../../registers/map';
+import { quote } from '../../text';
+import type { Registers } from '../modbus/driver';
+import { BLOCK_REGISTERS, blockAddress } from './addresses';
+
+/** Turns a sensor's block into a payload. An empty slot has no block, and all its values are null. */
+export interface Profile {
+  readonly codecs: readonly Codec[];
+  readonly units: Readonly<Record<string, string>>;
+  decode(block: Registers | undefined): (number | null)[] | Record<string, Value>;
+}
+
+export const RAW_PROFILE: Profile = {
+  codecs: [],
+  units: {},
+  decode: (block) => block?.data ?? new Array<null>(BLOCK_REGISTERS).fill(null),
+};
+
+/** The fields have the addresses of sensor 1, as the vendor prints them, and serve every sensor. */
+export function profileOf(fields: readonly Field[]): Profile {
+  const first = blockAddress(1);
+  const last = first + BLOCK_REGISTERS - 1;
+  const codecs = fields.map((field) => {
+    const { name, table, address } = field;
+    if (isBitTable(table) || address < first || address + widthOf(field) - 1 > last) {
+      throw badConfig('iwsn.outsideBlock', { name: quote(name), table, address, first, last });
+    }
+    return new Codec(field, 'CDAB');
+  });
+  return {
+    codecs,
+    units: unitsOf(fields),
+    decode(block) {
+      const values: Record<string, Value> = {};
+      for (const codec of codecs) {
+        values[codec.field.name] = block ? codec.decode(block.buffer, 2 * (codec.field.address - first)) : null;
+      }
+      return values;
+    },
+  };
+}

@@ -1,0 +1,184 @@
+import type { Client, Command } from '../../bus/client';
+import { EXCEPTION, isAnswer } from '../../bus/exceptions';
+import { badInput, IoError } from '../../errors';
+import { text, type Text } from '../../text';
+import { integerIn, namedValues, oneOf, upTo } from '../../values';
+import { exceptionOf } from '../device';
+import { BAUD_RATES, INPUT_COUNT, RELAY_COUNT, RELAY_STATES } from './addresses';
+import { W509Wire } from './wire';
+
+export type RelayState = (typeof RELAY_STATES)[number];
+
+export const GROUPS = ['inputs', 'counters', 'relays', 'latches', 'climate'] as const;
+
+export interface Selection {
+  readonly groups: readonly (typeof GROUPS)[number][];
+  readonly inputChannels: readonly number[];
+  readonly relayChannels: readonly number[];
+}
+
+/** A channel that was not asked for is null. */
+export interface Reading {
+  inputs?: (boolean | null)[];
+  counters?: (number | null)[];
+  relays?: (RelayState | null)[];
+  latches?: { high: (boolean | null)[]; low: (boolean | null)[] };
+  temperature?: number | null;
+  humidity?: number | null;
+}
+
+/** Hears of every counter reading and every clear, in the order in which they happened. */
+export interface CounterListener {
+  /** Awaited before a counter is read; if it fails, no counter is touched. */
+  ready(): Promise<unknown>;
+  read(channel: number, raw: number): void;
+  cleared(channel: number, confirmed: boolean): void;
+}
+
+export interface Address {
+  unit: number;
+  baudRate: (typeof BAUD_RATES)[number];
+}
+
+async function each<T>(
+  count: number,
+  channels: readonly number[],
+  get: (channel: number) => Promise<T>,
+): Promise<(T | null)[]> {
+  const values = new Array<T | null>(count).fill(null);
+  for (const channel of channels) values[channel] = await get(channel);
+  return values;
+}
+
+/** A Protech SI-W509. */
+export class SiW509 {
+  readonly wire: W509Wire;
+
+  constructor(
+    private readonly client: Client,
+    private readonly unit: number,
+    private readonly counters?: CounterListener,
+  ) {
+    this.wire = new W509Wire(client, unit);
+    this.wire.offerKeepAlive();
+  }
+
+  async read({ groups, inputChannels, relayChannels }: Selection): Promise<Reading> {
+    const { wire, client } = this;
+    const inputs = <T>(get: (channel: number) => Promise<T>): Promise<(T | null)[]> =>
+      each(INPUT_COUNT, inputChannels, get);
+    const reading: Reading = {};
+    if (groups.includes('inputs')) reading.inputs = await inputs(async (n) => (await wire.read('input', n)) === 1);
+    if (groups.includes('counters')) reading.counters = await inputs((n) => this.counter(n));
+    if (groups.includes('relays')) {
+      const relay = async (n: number): Promise<RelayState | null> => RELAY_STATES[await wire.read('relay', n)] ?? null;
+      reading.relays = await each(RELAY_COUNT, relayChannels, relay);
+    }
+    if (groups.includes('latches')) {
+      const high = await inputs(async (n) => (await wire.fresh('highLatch', n, client)) === 1);
+      const low = await inputs(async (n) => (await wire.fresh('lowLatch', n, client)) === 1);
+      reading.latches = { high, low };
+    }
+    if (groups.includes('climate')) {
+      reading.temperature = await this.climate('temperature', (raw) => ((raw << 16) >> 16) / 100, -40, 125);
+      reading.humidity = await this.climate('humidity', (raw) => raw, 0, 100);
+    }
+    return reading;
+  }
+
+  async counter(channel: number, via: Command | Client = this.client): Promise<number> {
+    await this.counters?.ready();
+    const raw = await this.wire.fresh('counter', channel, via);
+    this.counters?.read(channel, raw);
+    return raw;
+  }
+
+  /** Toggling a relay in clock mode switches it off. */
+  setRelay(channel: number, wanted: RelayState | 'toggle'): Promise<RelayState> {
+    return this.client.command(this.unit, (command) => this.switchRelay(channel, wanted, command));
+  }
+
+  setRelays(wanted: readonly (RelayState | 'toggle' | null)[]): Promise<(RelayState | null)[]> {
+    return this.client.command(this.unit, (command) =>
+      each(RELAY_COUNT, upTo(RELAY_COUNT), async (channel) => {
+        const state = wanted[channel] ?? null;
+        return state === null ? null : this.switchRelay(channel, state, command);
+      }),
+    );
+  }
+
+  /** Reads each counter just before clearing it, so that totals keep its pulses. Returns those readings. */
+  clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
+    return this.client.command(this.unit, (command) =>
+      each(INPUT_COUNT, channels, async (channel) => {
+        const raw = await this.counter(channel, command);
+        try {
+          await this.wire.clear('counter', channel, command);
+        } catch (error) {
+          if (error instanceof IoError && error.cause.maybeDone) this.counters?.cleared(channel, false);
+          throw error;
+        }
+        this.counters?.cleared(channel, true);
+        return raw;
+      }),
+    );
+  }
+
+  clearLatches(channels: readonly number[]): Promise<(true | null)[]> {
+    return this.client.command(this.unit, (command) =>
+      each(INPUT_COUNT, channels, (channel) => this.wire.clear('latches', channel, command).then(() => true as const)),
+    );
+  }
+
+  async identify(): Promise<{ model: string; firmware: string; unit: number; baudRate: number | null }> {
+    const { wire } = this;
+    return {
+      model: await wire.text('name'),
+      firmware: await wire.text('firmware'),
+      unit: await wire.reportUnit(),
+      baudRate: BAUD_RATES[await wire.read('baudRate')] ?? null,
+    };
+  }
+
+  /** Nothing is read back, since the module may already be at its new address. `next` is what the user must do. */
+  async setAddress(payload: unknown): Promise<{ address: Partial<Address>; next: Text }> {
+    const address = namedValues<Address>(payload, { unit: integerIn(1, 255), baudRate: oneOf(BAUD_RATES) });
+    const { unit, baudRate } = address;
+    if (unit !== undefined && baudRate !== undefined) throw badInput('w509.oneAtATime');
+    const next = baudRate ? text('w509.nextBaudRate', { baudRate }) : text('w509.nextUnit', { unit: unit ?? 0 });
+    try {
+      await this.client.command(this.unit, (command) =>
+        baudRate
+          ? this.wire.write('baudRate', 0, BAUD_RATES.indexOf(baudRate), command)
+          : this.wire.write('unit', 0, unit ?? 0, command),
+      );
+    } catch (error) {
+      if (!(error instanceof IoError && error.cause.maybeDone)) throw error;
+      throw new IoError(error.code, text('w509.addressInDoubt', { error: error.text, next }), error.cause);
+    }
+    return { address, next };
+  }
+
+  private async switchRelay(channel: number, wanted: RelayState | 'toggle', command: Command): Promise<RelayState> {
+    const state = wanted === 'toggle' ? (await this.wire.fresh('relay', channel, command)) === 0 : wanted;
+    await this.wire.write('relay', channel, RELAY_STATES.indexOf(state), command);
+    return state;
+  }
+
+  /** Null outside the probe's range, and without a probe, when the module is assumed to refuse the read. */
+  private async climate(
+    name: 'temperature' | 'humidity',
+    scale: (raw: number) => number,
+    min: number,
+    max: number,
+  ): Promise<number | null> {
+    try {
+      const value = scale(await this.wire.read(name));
+      return value >= min && value <= max ? value : null;
+    } catch (error) {
+      const code = exceptionOf(error);
+      if (code !== undefined && code !== EXCEPTION.busy && isAnswer({ kind: 'exception', code })) return null;
+      throw error;
+    }
+  }
+}
