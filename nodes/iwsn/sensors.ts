@@ -1,0 +1,79 @@
+import { systemClock } from '../../lib/clock';
+import { SENSOR_COUNT } from '../../lib/devices/iwsn/addresses';
+import type { Iwsn } from '../../lib/devices/iwsn/driver';
+import { Freshness, type SensorState } from '../../lib/devices/iwsn/freshness';
+import type { Profile } from '../../lib/devices/iwsn/profile';
+import { badConfig, IoError, toIoError } from '../../lib/errors';
+import { quote, text } from '../../lib/text';
+import { anyText, fromSetting, integerIn, isBlank, isRecord } from '../../lib/values';
+import type { Output } from '../shared/kind';
+
+export interface Sensor {
+  readonly id: number;
+  readonly name: string;
+}
+
+export const sensorIdKind = integerIn(1, SENSOR_COUNT);
+
+/** With none listed, the node reads sensor 1. */
+export function parseSensors(setting: unknown): Sensor[] {
+  if (!isBlank(setting) && !Array.isArray(setting)) throw badConfig('iwsn.sensorsNotList', { value: quote(setting) });
+  const entries: unknown[] = Array.isArray(setting) && setting.length > 0 ? setting : [{ id: 1 }];
+  const sensors: Sensor[] = [];
+  for (const entry of entries) {
+    const source = isRecord(entry) ? entry : { id: entry };
+    const id = fromSetting('sensors.id', source.id, sensorIdKind);
+    const name = fromSetting('sensors.name', source.name, anyText, `sensor-${id}`);
+    if (sensors.some((other) => other.id === id || other.name === name)) {
+      throw badConfig('iwsn.sensorTwice', { id, name: quote(name) });
+    }
+    sensors.push({ id, name });
+  }
+  return sensors;
+}
+
+/** One node's sensors on one concentrator. */
+export class SensorGroup {
+  private readonly members: { sensor: Sensor; freshness: Freshness; state?: SensorState }[];
+
+  constructor(
+    private readonly driver: Iwsn,
+    private readonly profile: Profile,
+    sensors: readonly Sensor[],
+    staleAfterMs: number,
+  ) {
+    this.members = sensors.map((sensor) => ({ sensor, freshness: new Freshness(staleAfterMs, systemClock) }));
+  }
+
+  count(...states: SensorState[]): number {
+    return this.members.reduce((count, { state }) => count + (state && states.includes(state) ? 1 : 0), 0);
+  }
+
+  /** A failing sensor does not stop the rest; the first failure is thrown at the end. */
+  async read(emit: (output: Output) => void): Promise<void> {
+    const failures: { id: number; error: IoError }[] = [];
+    for (const member of this.members) {
+      const { sensor, freshness } = member;
+      try {
+        const block = await this.driver.block(sensor.id);
+        const state = (member.state = freshness.observe(block?.buffer));
+        const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
+        const extra = { units: { ...this.profile.units }, sensor: about };
+        emit({ payload: this.profile.decode(block), extra, key: sensor.name, state, timestamp: systemClock.wall() });
+      } catch (thrown) {
+        const error = toIoError(thrown);
+        member.state = undefined;
+        failures.push({ id: sensor.id, error });
+        // It never reached the wire, and neither would the others, each after its own wait.
+        if (!error.cause.sent) break;
+      }
+    }
+    const [first] = failures;
+    if (!first) return;
+    const ids = failures.map(({ id }) => id).join(', ');
+    const { code, cause } = first.error;
+    throw cause.sent
+      ? new IoError(code, text('iwsn.sensorFailed', { ids, error: first.error.text }), cause)
+      : first.error;
+  }
+}

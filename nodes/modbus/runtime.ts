@@ -1,0 +1,86 @@
+import { MODBUS_PROTOCOLS, requireProtocol } from '../../lib/devices/device';
+import { ModbusDevice } from '../../lib/devices/modbus/driver';
+import { fetchPlanned, readMapped, writeMapped } from '../../lib/devices/modbus/mapped';
+import { badInput } from '../../lib/errors';
+import { ADDRESS_COUNT, isBitTable } from '../../lib/registers/field';
+import { addressKind, tableKind, unitsOf } from '../../lib/registers/map';
+import { Plan } from '../../lib/registers/plan';
+import { hex } from '../../lib/text';
+import { fromInput, integerIn, isBlank, onOff } from '../../lib/values';
+import { registersInHex } from '../shared/inspect';
+import { perUnit, type Behaviour, type Context, type Inspected, type NodeKind } from '../shared/kind';
+
+type DeviceAt = (unit: number) => ModbusDevice;
+
+const registerKind = integerIn(0, 0xffff);
+const MOST_INSPECTED = 500;
+
+function byAddress({ settings }: Context, deviceAt: DeviceAt, many: boolean): Behaviour {
+  const tableOf = settings.orMessage('table', tableKind, 'holding');
+  const addressOf = settings.orMessage('address', addressKind);
+  const quantityOf = settings.orMessage('quantity', integerIn(1, ADDRESS_COUNT), 1);
+  return {
+    actions: {
+      read: async ({ unit, message }) => ({
+        payload: await deviceAt(unit).read(tableOf(message), addressOf(message), quantityOf(message)),
+      }),
+      async write({ unit, message }) {
+        const [table, address, device] = [tableOf(message), addressOf(message), deviceAt(unit)];
+        const { payload } = message;
+        const given: unknown[] = Array.isArray(payload) ? payload : [payload];
+        if (given.length === 0) throw badInput('modbus.nothingToWrite');
+        const kind = isBitTable(table) ? onOff : registerKind;
+        const values = Array.from(given, (value) => fromInput<number | boolean>('msg.payload', value, kind));
+        await device.client.command(unit, (command) => device.write(table, address, values.map(Number), command, many));
+        device.offerKeepAlive(table, address);
+        return { payload: Array.isArray(payload) ? values : values[0] };
+      },
+    },
+    async inspect(unit) {
+      const [table, address] = [tableOf({}), addressOf({})];
+      const values = await deviceAt(unit).read(table, address, Math.min(quantityOf({}), MOST_INSPECTED));
+      return values.map((value, index) => {
+        const raw = typeof value === 'number' ? hex(value, 4).slice(2) : undefined;
+        return { name: '', address: address + index, value, raw };
+      });
+    },
+  };
+}
+
+function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour {
+  const plan = new Plan(context.map(), 'ABCD');
+  const units = unitsOf(plan.map.fields);
+  return {
+    actions: {
+      read: async ({ unit }) => ({ payload: await readMapped(deviceAt(unit), plan), extra: { units: { ...units } } }),
+      write: async ({ unit, message }) => ({ payload: await writeMapped(deviceAt(unit), plan, message.payload, many) }),
+    },
+    async inspect(id) {
+      const rows: Inspected[] = [];
+      for (const read of plan.reads) {
+        if (rows.length >= MOST_INSPECTED) break;
+        const registers = await fetchPlanned(deviceAt(id), read);
+        for (const codec of read.codecs) {
+          const { name, address, unit } = codec.field;
+          const at = address - read.address;
+          const raw = registersInHex(registers, at, codec.width);
+          rows.push({ name, address, unit, raw, value: codec.decode(registers, 2 * at) });
+        }
+      }
+      return rows;
+    },
+  };
+}
+
+export const modbus: NodeKind = {
+  name: 'modbus',
+  defaultAction: 'read',
+  create(context) {
+    const { settings } = context;
+    const many = settings.get('forceMultiple', onOff, false);
+    const client = context.client();
+    requireProtocol(client.bus, 'Modbus', MODBUS_PROTOCOLS);
+    const deviceAt = perUnit((unit) => new ModbusDevice(client, unit));
+    return (isBlank(settings.raw.map) ? byAddress : byName)(context, deviceAt, many);
+  },
+};

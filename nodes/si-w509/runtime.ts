@@ -1,0 +1,94 @@
+import { MODBUS_PROTOCOLS, requireProtocol } from '../../lib/devices/device';
+import { INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
+import { GROUPS, SiW509, type Selection } from '../../lib/devices/si-w509/driver';
+import { readSettings, writeSettings } from '../../lib/devices/si-w509/settings';
+import { render } from '../../lib/text';
+import { anyText, either, fromInput, integerIn, onOff, oneOf, perChannel, ranges, setOf, upTo } from '../../lib/values';
+import { inspectPoints } from '../shared/inspect';
+import { perUnit, type Call, type NodeKind, type Output } from '../shared/kind';
+import { CountingModule } from './counting';
+import { checkStore, ledgerOf } from './ledger';
+
+const relayKind = either(onOff, oneOf(['toggle', 'clock']));
+const relaysKind = perChannel(RELAY_COUNT, relayKind);
+const relayChannel = integerIn(0, RELAY_COUNT - 1);
+const inputChannel = either(integerIn(0, INPUT_COUNT - 1), oneOf(['all']));
+
+export const siW509: NodeKind = {
+  name: 'si-w509',
+  defaultAction: 'read',
+  create(context) {
+    const { RED, settings } = context;
+    const selection: Selection = {
+      groups: settings.get('include', setOf(oneOf(GROUPS)), ['inputs', 'counters', 'relays']),
+      inputChannels: settings.get('inputChannels', ranges(0, INPUT_COUNT - 1), upTo(INPUT_COUNT)),
+      relayChannels: settings.get('relayChannels', ranges(0, RELAY_COUNT - 1), upTo(RELAY_COUNT)),
+    };
+    const relayOf = settings.orMessage('channel', relayChannel, undefined, ['set-relay']);
+    const inputOf = settings.orMessage('channel', inputChannel, undefined, [
+      'clear-counter',
+      'clear-latch',
+      'reset-total',
+    ]);
+    const choice = { name: settings.get('totalsName', anyText, ''), store: settings.optional('store', anyText) };
+    checkStore(RED, choice.store);
+    const client = context.client();
+    requireProtocol(client.bus, 'SI-W509', MODBUS_PROTOCOLS);
+
+    const used: CountingModule[] = [];
+    const moduleAt = perUnit((unit) => {
+      const ledger = ledgerOf(context.connection(), unit);
+      const module = new CountingModule(client, unit, ledger, () => ledger.open(RED, context.node(), choice));
+      used.push(module);
+      return module;
+    });
+    const driverAt = (unit: number): SiW509 => moduleAt(unit).driver;
+
+    /** For `"all"` the payload is a list; for one channel it is that channel's entry. */
+    const onInputs = (work: (module: CountingModule, channels: number[]) => Promise<unknown[]>) => {
+      return async ({ unit, message }: Call): Promise<Output> => {
+        const channel = inputOf(message);
+        const results = await work(moduleAt(unit), channel === 'all' ? upTo(INPUT_COUNT) : [channel]);
+        return { payload: channel === 'all' ? results : results[channel] };
+      };
+    };
+
+    return {
+      actions: {
+        read: async ({ unit }) => ({ payload: await moduleAt(unit).read(selection), sparse: true }),
+        'set-relay': async ({ unit, message }) => ({
+          payload: await driverAt(unit).setRelay(
+            relayOf(message),
+            fromInput('msg.payload', message.payload, relayKind),
+          ),
+        }),
+        'set-relays': async ({ unit, message }) => ({
+          payload: await driverAt(unit).setRelays(fromInput('msg.payload', message.payload, relaysKind)),
+          sparse: true,
+        }),
+        'clear-counter': onInputs(({ driver }, channels) => driver.clearCounters(channels)),
+        'clear-latch': onInputs(({ driver }, channels) => driver.clearLatches(channels)),
+        'reset-total': onInputs((module, channels) => module.resetTotals(choice.name, channels)),
+        'read-settings': async ({ unit }) => ({ payload: await readSettings(driverAt(unit).wire) }),
+        'write-settings': async ({ unit, message }) => ({
+          payload: await writeSettings(driverAt(unit).wire, message.payload),
+          sparse: true,
+        }),
+        identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),
+        async 'set-address'({ unit, message }) {
+          const { address, next } = await driverAt(unit).setAddress(message.payload);
+          const advice = render(next, context.language);
+          context.node().warn(advice);
+          return { payload: { ...address, next: advice } };
+        },
+      },
+      start({ unit, reads }) {
+        const module = moduleAt(unit);
+        // Opened now, so that they hear of a clear by another node before this one has read. A read reports failure.
+        if (reads && selection.groups.includes('counters')) module.totals().catch(() => undefined);
+      },
+      close: () => Promise.all(used.map(({ ledger }) => ledger.saved())),
+      inspect: async (unit) => inspectPoints({ payload: await new SiW509(client, unit).read(selection), sparse: true }),
+    };
+  },
+};

@@ -1,0 +1,63 @@
+import { badInput } from '../../lib/errors';
+import { quote } from '../../lib/text';
+import { fromInput, integerIn, isBlank, isRecord, namedValues, onOff, oneOf, type Kinds } from '../../lib/values';
+import { NotSettable } from '../../simulator/devices/device';
+import type { Faults } from '../../simulator/faults';
+import { GATEWAY_LINES, type Simulation } from '../../simulator/simulation';
+import { unitKind } from '../shared/flow-node';
+import type { Message } from '../shared/red';
+import { GATEWAY_KINDS } from './spec';
+
+const FAULT_KINDS: Kinds<Omit<Faults, 'tamper'>> = {
+  silent: onOff,
+  loseReply: onOff,
+  ignoreWrites: onOff,
+  exception: integerIn(0, 255),
+  delayMs: integerIn(0, 60_000),
+  corrupt: onOff,
+  truncate: onOff,
+  split: onOff,
+  duplicate: onOff,
+  noise: onOff,
+  echo: onOff,
+};
+
+async function setLink(simulation: Simulation, wanted: unknown): Promise<void> {
+  const link = fromInput('msg.payload.link', wanted, oneOf(['up', 'down', 'cut', 'deaf']));
+  if (link === 'cut') simulation.cut();
+  else if (link === 'deaf') simulation.deafen();
+  else await (link === 'up' ? simulation.start() : simulation.stop());
+}
+
+/** Carries out a message to the simulator. `msg.unit` and `msg.line` narrow down which devices it is for. */
+export async function control(simulation: Simulation, message: Message): Promise<void> {
+  if (!isRecord(message.payload)) throw badInput('value.notNamed', { names: 'faults, link, gateway, inputs, …' });
+  const { faults, link, gateway, ...changes } = message.payload;
+  const unit = isBlank(message.unit) ? undefined : fromInput('msg.unit', message.unit, unitKind);
+  const only = isBlank(message.line) ? undefined : fromInput('msg.line', message.line, integerIn(1, GATEWAY_LINES));
+  const lines = simulation.lines.filter((_, index) => only === undefined || only === index + 1);
+  const device = lines.flatMap(({ devices }) => devices).find((each) => unit === undefined || each.unit === unit);
+  if (!device) throw badInput('simulator.noDevice', { unit: unit ?? '' });
+
+  try {
+    device.set(changes);
+  } catch (error) {
+    if (!(error instanceof NotSettable)) throw error;
+    throw badInput('simulator.cannotSet', { model: device.model, name: quote(error.message) });
+  }
+  for (const line of faults === undefined ? [] : lines) {
+    if (faults !== false) line.faults.set(unit, { ...line.faults.get(unit), ...namedValues(faults, FAULT_KINDS) });
+    else if (unit === undefined) line.faults.clear();
+    else line.faults.delete(unit);
+  }
+  if (gateway !== undefined) {
+    const settings = namedValues(gateway, GATEWAY_KINDS);
+    Object.assign(simulation.rules, settings);
+    Object.assign(simulation.gateway ?? {}, settings);
+  }
+  if (link !== undefined) await setLink(simulation, link);
+}
+
+export function hasFault({ lines, isUp }: Simulation): boolean {
+  return !isUp || lines.some(({ faults }) => [...faults.values()].some((each) => Object.values(each).some(Boolean)));
+}
