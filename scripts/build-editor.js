@@ -1,3 +1,98 @@
+// Builds the editor's side of dist/: one HTML file for all node types, with its icons, catalogues and help.
+const esbuild = require('esbuild');
+const fs = require('node:fs');
+const path = require('node:path');
+const vm = require('node:vm');
+
+const root = path.join(__dirname, '..');
+
 const isEditorSource = (file) => /[\\/]editor([\\/]|\.ts$)/.test(file);
-const editorFiles = () => [];
-module.exports = { editorFiles, isEditorSource };
+const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
+const list = (folder, options) => fs.readdirSync(path.join(root, folder), options).sort();
+
+/** Every folder with an `editor.ts` is a node type. */
+const nodeFolders = () =>
+  list('nodes').filter((folder) => fs.existsSync(path.join(root, 'nodes', folder, 'editor.ts')));
+
+/** Code that sets `remoteIo.editors` and `remoteIo.definitions`, both by folder, and the files that went into it. */
+function bundle() {
+  const folders = nodeFolders();
+  const contents = `
+    import { definitionOf } from './editor/define';
+    ${folders.map((folder, index) => `import { editor as editor${index} } from './${folder}/editor.ts';`).join('\n')}
+    export const editors = { ${folders.map((folder, index) => `'${folder}': editor${index}`).join(', ')} };
+    export const definitions = Object.fromEntries(
+      Object.entries(editors).map(([folder, editor]) => [folder, definitionOf(folder, editor)]),
+    );`;
+  const { outputFiles, metafile } = esbuild.buildSync({
+    absWorkingDir: root,
+    stdin: { contents, resolveDir: path.join(root, 'nodes') },
+    bundle: true,
+    globalName: 'remoteIo',
+    target: 'es2018',
+    charset: 'utf8',
+    metafile: true,
+    write: false,
+  });
+  return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
+}
+
+/** Source text for a value: data is written out, and a function is referred to where the bundle has it. */
+function inline(value, reference) {
+  if (typeof value === 'function') return reference;
+  if (typeof value !== 'object' || Array.isArray(value)) return JSON.stringify(value);
+  const entries = Object.entries(value).filter(([, each]) => each !== undefined);
+  return `{ ${entries.map(([key, each]) => `${key}: ${inline(each, `${reference}.${key}`)}`).join(', ')} }`;
+}
+
+/** The flow library parses this script without running it, so each type is registered with a literal object. */
+function script() {
+  const { code } = bundle();
+  const { definitions } = vm.runInNewContext(`${code}; remoteIo`);
+  const calls = Object.entries(definitions).map(([folder, definition]) => {
+    return `RED.nodes.registerType('remote-io-${folder}', ${inline(definition, `remoteIo.definitions['${folder}']`)});`;
+  });
+  return `<script type="text/javascript">\n(function () {\n${code}${calls.join('\n')}\n})();\n</script>\n`;
+}
+
+function style() {
+  const sheets = list('nodes', { recursive: true }).filter((file) => file.endsWith('.css'));
+  return `<style>\n${sheets.map((file) => read('nodes', file)).join('\n')}</style>\n`;
+}
+
+function form(folder) {
+  const body = `<div class="rio rio-form" data-form="${folder}">\n${read('nodes', folder, 'form.html')}</div>`;
+  return `<script type="text/html" data-template-name="remote-io-${folder}">\n${body}\n</script>\n`;
+}
+
+/** Status words stay at the top, where Node-RED looks them up. The dialogs' dotted keys become nested objects. */
+function catalogue(language) {
+  const tree = JSON.parse(read('locales', language, 'status.json'));
+  for (const [key, text] of Object.entries(JSON.parse(read('locales', language, 'editor.json')))) {
+    const steps = key.split('.');
+    const leaf = steps.pop();
+    steps.reduce((branch, step) => (branch[step] ??= {}), tree)[leaf] = text;
+  }
+  return `${JSON.stringify(tree, null, 2)}\n`;
+}
+
+function help(language, folder) {
+  const text = read('locales', language, 'help', `${folder}.html`);
+  return `<script type="text/html" data-help-name="remote-io-${folder}">\n${text}</script>\n`;
+}
+
+/** Pairs of a path in dist/ and its text. */
+function editorFiles() {
+  const folders = nodeFolders();
+  const files = [
+    ['remote-io.html', [style(), ...folders.map(form), script()].join('\n')],
+    ...list('icons').map((icon) => [`icons/${icon}`, read('icons', icon)]),
+    ...list('locales').flatMap((language) => [
+      [`locales/${language}/remote-io.json`, catalogue(language)],
+      [`locales/${language}/remote-io.html`, folders.map((folder) => help(language, folder)).join('\n')],
+    ]),
+  ];
+  return files.map(([name, text]) => [path.join('nodes', name), text]);
+}
+
+module.exports = { bundle, editorFiles, isEditorSource, nodeFolders };

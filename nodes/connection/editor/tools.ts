@@ -1,0 +1,59 @@
+import type { ScanResult } from '../../../lib/devices/gateway/scan';
+import { post } from '../../editor/api';
+import { SEARCH, UNIT } from '../../editor/common-settings';
+import type { Dialog } from '../../editor/dialog';
+import { button, el, note, redraw } from '../../editor/dom';
+import { Draft } from '../../editor/draft';
+import { extendRow, settingRow, settingRows } from '../../editor/rows';
+import { t } from '../../editor/text';
+import { findDevices, webPageLink } from '../../editor/tools/finder';
+import { Panel } from '../../editor/tools/panel';
+
+function verdictOf({ unit, state, model, latencyMs }: ScanResult): HTMLElement {
+  if (state === 'silent') return note('warning', t('test.silent', { unit }));
+  if (state === 'garbled') return note('warning', t('test.garbled', { unit }));
+  return note('good', t('test.present', { unit, model: model ?? t('scan.unknownModel'), ms: latencyMs ?? 0 }));
+}
+
+export function addConnectionTest(dialog: Dialog): void {
+  const options = new Draft({ unit: { ...UNIT, label: 'label.testUnit', fromMessage: undefined } }, { unit: 1 });
+  const panel = new Panel(dialog.closed, t('test.start'));
+  const start = button('stethoscope', t('test.start'), () =>
+    panel.start(async (run) => {
+      const connection = { ...dialog.checked(), id: dialog.node.id };
+      const result = await post<ScanResult & { borrowed: boolean }>('probe', { connection, ...options.checked() });
+      run.show(verdictOf(result), el('div', 'rio-remark', result.borrowed ? t('test.borrowed') : ''));
+    }),
+  );
+  // A verdict on other settings would mislead.
+  dialog.onChange(() => panel.hide());
+  dialog.place('test', [extendRow(settingRow(options, 'unit'), start), panel.element]);
+}
+
+/** Opening the finder sends nothing: the search starts only once its address has been in view. */
+export function addFinder(dialog: Dialog): void {
+  const initial = Object.entries(SEARCH).map(([name, { fallback }]) => [name, fallback] as const);
+  const search = new Draft(SEARCH, Object.fromEntries(initial));
+  const pick = (host: string): void => {
+    dialog.set({ host });
+    panel.hide();
+  };
+  const start = button('search', t('find.start'), () =>
+    panel.start(async (run) => findDevices(run, search.checked(), pick)),
+  );
+  const options = [
+    el('div', 'rio-remark', t('find.about')),
+    ...settingRows(search),
+    el('div', 'rio-line rio-indent', start),
+  ];
+  const panel = new Panel(dialog.closed, t('find.title'), ...options);
+  dialog.beside(
+    'host',
+    button('binoculars', t('find.title'), () => panel.open()),
+  );
+  dialog.place('finder', [panel.element], () => dialog.applies('host'));
+
+  const link = el('span', 'rio-end');
+  dialog.beside('port', link);
+  dialog.watch(() => redraw(link, dialog.values.host, () => [webPageLink(dialog.values.host, t('find.devicePage'))]));
+}

@@ -1,0 +1,46 @@
+// The part of Node-RED's editor API that this package uses.
+
+export type Values = Readonly<Record<string, unknown>>;
+
+export interface EditorNode extends Record<string, unknown> {
+  readonly id: string;
+  readonly type: string;
+  readonly valid?: boolean;
+  /** Of a config node. */
+  readonly users?: readonly EditorNode[];
+  readonly _def: { readonly defaults: Values };
+}
+
+interface Tab {
+  id: string;
+  label: string;
+  name: string;
+  iconClass: string;
+  content: HTMLElement;
+  enableOnEdit: boolean;
+  action: string;
+}
+
+declare global {
+  const RED: {
+    _(key: string): string;
+    i18n: { lang(): string };
+    nodes: {
+      node(id: string): EditorNode | null | undefined;
+      registry: { getNodeSetForType(type: string): { id: string } };
+    };
+    settings: { context?: { default?: string; stores?: string[] } };
+    actions: { add(name: string, run: () => void): void; remove(name: string): void };
+    sidebar: { addTab(tab: Tab): void; removeTab(id: string): void; show(id: string): void };
+    clipboard: { copyText(text: string, beside: HTMLElement, messageKey: string): boolean };
+  };
+}
+
+export function configNode(id: unknown): EditorNode | undefined {
+  return (typeof id === 'string' ? RED.nodes.node(id) : undefined) ?? undefined;
+}
+
+/** A node's own settings, without all that the editor hangs on it. */
+export function settingsOf(node: EditorNode): Values {
+  return Object.fromEntries(Object.keys(node._def.defaults).map((name) => [name, node[name]]));
+}

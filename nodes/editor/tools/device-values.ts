@@ -1,0 +1,131 @@
+// The setting `values`: a form in place of the payload of an action that writes a device's settings.
+import { post } from '../api';
+import { connectionOf } from '../common-settings';
+import { cellFor } from '../controls';
+import type { Dialog } from '../dialog';
+import { button, el, tableRow } from '../dom';
+import { Draft, withoutBlanks } from '../draft';
+import type { Values } from '../red';
+import { settingRows } from '../rows';
+import { flag, isBlank, sequence, type Rule } from '../rules';
+import { firstProblem, isRecord, type Setting, type Settings } from '../setting';
+import { t, type TextKey } from '../text';
+import { Panel } from './panel';
+
+export interface Shape {
+  readonly channels: number;
+  /** Each is a list in the payload, with null for a channel that is left alone. */
+  readonly perChannel: Settings;
+  readonly single: Settings;
+  readonly canLoad: boolean;
+}
+
+/** Undefined for an action without a form. It gives the same object for as long as the form stays the same. */
+export type ShapeOf = (values: Values) => Shape | undefined;
+
+export function deviceValue(label: TextKey, rule: Rule = { ...flag, look: 'select' }): Setting {
+  return { label, rule, blank: 'blank.leave' };
+}
+
+function payloadOf({ values }: Values): Values {
+  return isRecord(values) ? values : {};
+}
+
+function channelOf(shape: Shape, payload: Values, channel: number): Values {
+  const entry = (list: unknown): unknown => {
+    // A W90's states may be given as a bit mask.
+    if (typeof list === 'number') return ((list >> channel) & 1) === 1;
+    return Array.isArray(list) ? list[channel] : list;
+  };
+  return Object.fromEntries(Object.keys(shape.perChannel).map((name) => [name, entry(payload[name])]));
+}
+
+function fits({ perChannel, single }: Shape, name: string): boolean {
+  return Object.hasOwn(perChannel, name) || Object.hasOwn(single, name);
+}
+
+function problemWith(shape: Shape, payload: Values): string | undefined {
+  if (!Object.keys(payload).every((name) => fits(shape, name))) return t('values.misfit');
+  const channels = sequence(0, shape.channels - 1).map((channel) => channelOf(shape, payload, channel));
+  return (
+    channels.map((each) => firstProblem(shape.perChannel, each)).find(Boolean) ?? firstProblem(shape.single, payload)
+  );
+}
+
+export function valuesSetting(shapeOf: ShapeOf): Setting {
+  return {
+    label: 'label.values',
+    rule: { look: 'text', accepts: isRecord, expected: () => t('values.misfit') },
+    initial: {},
+    applies: (values) => shapeOf(values) !== undefined,
+    check(values) {
+      const shape = shapeOf(values);
+      return shape && problemWith(shape, payloadOf(values));
+    },
+  };
+}
+
+function formFor(shape: Shape, payload: Values, changed: (payload: Values) => void): HTMLElement[] {
+  const names = Object.keys(shape.perChannel);
+  const rows = sequence(0, shape.channels - 1).map((n) => new Draft(shape.perChannel, channelOf(shape, payload, n)));
+  const single = new Draft(
+    shape.single,
+    Object.fromEntries(Object.keys(shape.single).map((name) => [name, payload[name]])),
+  );
+  const collect = (): void => {
+    const lists = names.map(
+      (name) => [name, rows.map(({ values }) => (isBlank(values[name]) ? null : values[name]))] as const,
+    );
+    const filled = lists.filter(([, list]) => list.some((entry) => entry !== null));
+    changed({ ...Object.fromEntries(filled), ...withoutBlanks(single.values) });
+  };
+  for (const draft of [...rows, single]) draft.onChange(collect);
+  const head = tableRow([t('label.channel'), ...Object.values(shape.perChannel).map(({ label }) => t(label))], 'th');
+  const body = rows.map((row, channel) => tableRow([String(channel), ...names.map((name) => cellFor(row, name))]));
+  const grid = el('table', 'rio-grid rio-channels', el('thead', '', head), el('tbody', '', ...body));
+  return [...(names.length > 0 ? [grid] : []), ...settingRows(single)];
+}
+
+export function addValuesForm(dialog: Dialog, shapeOf: ShapeOf): void {
+  const form = el('div');
+  const effect = el('div', 'rio-remark');
+  const panel = new Panel(dialog.closed, t('values.load'));
+  let shape: Shape | undefined;
+
+  function show(payload: Values): void {
+    const current = shape;
+    if (!current) return;
+    const kept = Object.fromEntries(Object.entries(payload).filter(([name]) => fits(current, name)));
+    form.replaceChildren(...formFor(current, kept, (values) => dialog.set({ values })));
+    if (JSON.stringify(kept) !== JSON.stringify(payloadOf(dialog.values))) dialog.set({ values: kept });
+  }
+
+  const load = button('download', t('values.load'), () =>
+    panel.start(async (run) => {
+      const asked = { connection: connectionOf(dialog.values), type: dialog.node.type, unit: dialog.values.unit };
+      const { settings } = await post<{ settings: Values }>('device-settings', asked);
+      if (run.isOver()) return;
+      show(settings);
+      panel.hide();
+    }),
+  );
+  const tools = el(
+    'div',
+    'rio-line',
+    load,
+    button('eraser', t('values.clear'), () => show({})),
+  );
+  const heading = el('div', 'rio-heading', el('span', '', t('label.values')), tools);
+  dialog.place('values', [el('div', 'rio-section', heading, panel.element, form, effect)], () =>
+    dialog.applies('values'),
+  );
+  dialog.watch(() => {
+    if (shape !== shapeOf(dialog.values)) {
+      shape = shapeOf(dialog.values);
+      load.hidden = !shape?.canLoad;
+      panel.hide();
+      show(payloadOf(dialog.values));
+    }
+    effect.textContent = t(Object.keys(payloadOf(dialog.values)).length > 0 ? 'values.filled' : 'values.empty');
+  });
+}

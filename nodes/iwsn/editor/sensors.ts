@@ -1,0 +1,74 @@
+import { SENSOR_COUNT } from '../../../lib/devices/iwsn/addresses';
+import { post } from '../../editor/api';
+import { connectionOf } from '../../editor/common-settings';
+import type { Dialog } from '../../editor/dialog';
+import { button, checkbox, el, note } from '../../editor/dom';
+import { List, firstUnused, type ListSpec } from '../../editor/list';
+import type { Values } from '../../editor/red';
+import { anyText, integerIn, numberOf, sequence, textOf } from '../../editor/rules';
+import { isRecord, type Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { Panel, type Run } from '../../editor/tools/panel';
+
+const defaultName = ({ id }: Values): string => `sensor-${textOf(id)}`;
+export const sensorName = (sensor: Values): string => textOf(sensor.name) || defaultName(sensor);
+
+const COLUMNS: Settings = {
+  id: { label: 'column.sensorId', rule: integerIn(1, SENSOR_COUNT), required: true },
+  name: { label: 'label.name', rule: anyText, fallback: defaultName },
+};
+
+export const SENSORS: ListSpec = {
+  name: 'sensors',
+  most: SENSOR_COUNT,
+  texts: { add: 'sensors.add', empty: 'sensors.empty', repeated: 'sensors.repeated' },
+  rows: ({ sensors }) => (Array.isArray(sensors) ? sensors.map((id: unknown) => (isRecord(id) ? id : { id })) : []),
+  columns: () => COLUMNS,
+  identities: (sensor) => [`id ${textOf(sensor.id)}`, `name ${sensorName(sensor)}`],
+  newRow: (rows) => ({ id: firstUnused(rows, 'id') }),
+};
+
+export function addSensors(dialog: Dialog): void {
+  const list = new List(dialog, SENSORS);
+  const panel = new Panel(dialog.closed, t('sensors.found'));
+  const found = new Map<number, HTMLInputElement>();
+  const isListed = (id: number): boolean => list.rows.some((row) => numberOf(row.id) === id);
+  const showTicks = (): void => found.forEach((box, id) => (box.checked = isListed(id)));
+
+  function include(ids: readonly number[]): void {
+    const added = ids.filter((id) => !isListed(id)).map((id) => ({ id }));
+    list.rows = [...list.rows, ...added];
+  }
+
+  function tickBox(id: number): HTMLElement {
+    const [label, box] = checkbox(t('sensors.one', { id }), (checked) => {
+      if (checked) include([id]);
+      else list.rows = list.rows.filter((row) => numberOf(row.id) !== id);
+    });
+    found.set(id, box);
+    showTicks();
+    return label;
+  }
+
+  async function scan(run: Run): Promise<void> {
+    const asked = { connection: connectionOf(dialog.values), unit: dialog.values.unit };
+    const boxes = el('div', 'rio-checks');
+    const all = button('check-square-o', t('sensors.tickAll'), () => include([...found.keys()]));
+    found.clear();
+    for (const sensor of sequence(1, SENSOR_COUNT)) {
+      run.progress(sensor - 1, SENSOR_COUNT, t('sensors.one', { id: sensor }));
+      const { present } = await post<{ present: boolean }>('probe-sensor', { ...asked, sensor });
+      if (run.isOver()) return;
+      if (present) boxes.append(tickBox(sensor));
+      if (present && found.size === 1) run.show(boxes, all);
+    }
+    if (found.size === 0) run.show(note('warning', t('sensors.none')));
+  }
+
+  list.toolbar.append(button('search', t('sensors.scan'), () => panel.start(scan)));
+  dialog.onChange(showTicks);
+  const heading = el('div', 'rio-heading', t('label.sensors'));
+  dialog.place('sensors', [el('div', 'rio-section', heading, list.element, panel.element)], () =>
+    dialog.applies('sensors'),
+  );
+}

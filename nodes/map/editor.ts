@@ -1,0 +1,70 @@
+import { exportCsv } from '../../lib/registers/export';
+import { NAME } from '../editor/common-settings';
+import type { NodeEditor } from '../editor/define';
+import { openDialogs, type Dialog } from '../editor/dialog';
+import { button, el } from '../editor/dom';
+import { List, listProblem } from '../editor/list';
+import { settingsOf, type Values } from '../editor/red';
+import { anyList, integerIn, textOf } from '../editor/rules';
+import { t } from '../editor/text';
+import { Panel } from '../editor/tools/panel';
+import { readOnce } from '../editor/tools/read-now';
+import { FIELDS, MOST_REGISTERS, fieldOf } from './editor/fields';
+import { Importer } from './editor/import';
+
+function download(name: string, csv: string): void {
+  const href = URL.createObjectURL(new Blob([csv], { type: 'text/csv' }));
+  Object.assign(el('a'), { href, download: `${name || 'map'}.csv` }).click();
+  URL.revokeObjectURL(href);
+}
+
+/** A map has no device of its own. It borrows that of the dialog it was opened from, or else of its first user. */
+function readerOf(dialog: Dialog): Values {
+  const parent = [...openDialogs.values()].find(({ settings }) => 'map' in settings);
+  const node = parent?.node ?? dialog.node.users?.find((user) => 'connection' in user);
+  if (!node) throw new Error(t('map.noReader'));
+  return { ...(parent?.settled() ?? settingsOf(node)), type: node.type, map: dialog.node.id, profile: 'map' };
+}
+
+function prepare(dialog: Dialog): void {
+  const list = new List(dialog, FIELDS);
+  const importer = new Importer(dialog.closed, list);
+  const reading = new Panel(dialog.closed, t('map.readTitle'));
+  const save = button('download', t('map.export'), () => {
+    download(textOf(dialog.values.name), exportCsv(list.rows.map(fieldOf)));
+  });
+  const read = button('eye', t('read.start'), () =>
+    reading.start(async (run) => readOnce(run, readerOf(dialog), { ...dialog.values, fields: list.rowsOnPage })),
+  );
+  list.toolbar.append(
+    button('upload', t('import.start'), () => importer.open()),
+    save,
+    read,
+  );
+  dialog.watch(() => (save.disabled = read.disabled = list.rows.length === 0));
+  dialog.place('import', [importer.panel.element]);
+  dialog.place('fields', [list.element, el('div', 'rio-remark', t('hint.fields'))]);
+  dialog.place('read', [reading.element]);
+}
+
+export const editor: NodeEditor = {
+  settings: {
+    name: NAME,
+    fields: {
+      label: 'label.fields',
+      rule: anyList,
+      initial: [],
+      check: (values) => (FIELDS.rows(values).length === 0 ? t('map.empty') : listProblem(FIELDS, values)?.text),
+    },
+    maxRegisters: {
+      label: 'label.maxRegisters',
+      icon: 'arrows-h',
+      suffix: 'suffix.registers',
+      rule: integerIn(1, MOST_REGISTERS),
+      fallback: MOST_REGISTERS,
+    },
+    maxGap: { label: 'label.maxGap', icon: 'ellipsis-h', rule: integerIn(0, 2000), fallback: 0, hint: 'hint.maxGap' },
+  },
+  label: (values) => t('map.label', { count: FIELDS.rows(values).length }),
+  prepare,
+};

@@ -1,0 +1,42 @@
+import { BAUD_RATES, MODES, RELAY_COUNT } from '../../../lib/devices/si-w509/addresses';
+import { integerIn, isBlank, oneOf, wordOf, type Rule } from '../../editor/rules';
+import { t } from '../../editor/text';
+import { deviceValue, type Shape, type ShapeOf } from '../../editor/tools/device-values';
+
+const clockTime = integerIn(10, 65535);
+const modeName = oneOf(MODES, (mode) => t(`mode.${mode}`));
+const modeCode = integerIn(0, MODES.length - 1);
+const mode: Rule = { ...modeName, accepts: (value) => modeName.accepts(value) || modeCode.accepts(value) };
+
+const DEVICE_SETTINGS: Shape = {
+  channels: RELAY_COUNT,
+  canLoad: true,
+  perChannel: {
+    powerOn: deviceValue('device.powerOn'),
+    clockHighMs: deviceValue('device.clockHighMs', clockTime),
+    clockLowMs: deviceValue('device.clockLowMs', clockTime),
+    modes: deviceValue('device.modes', mode),
+  },
+  single: { invertRelays: deviceValue('device.invertRelays'), invertInputs: deviceValue('device.invertInputs') },
+};
+
+const ADDRESS: Shape = {
+  channels: 0,
+  canLoad: false,
+  perChannel: {},
+  single: {
+    unit: deviceValue('device.unit', integerIn(1, 255)),
+    baudRate: {
+      ...deviceValue('device.baudRate', oneOf(BAUD_RATES)),
+      hint: 'hint.setAddress',
+      check: ({ unit, baudRate }) => (isBlank(unit) || isBlank(baudRate) ? undefined : t('rule.oneAtATime')),
+    },
+  },
+};
+
+const SHAPES = new Map([
+  ['write-settings', DEVICE_SETTINGS],
+  ['set-address', ADDRESS],
+]);
+
+export const shapeOf: ShapeOf = ({ action }) => SHAPES.get(wordOf(action));
