@@ -127,4 +127,4 @@ async function startNodeRed(options = {}) {
   throw new Error(`Node-RED did not start:\n${instance.log}`);
 }
 
-module.exports = { freePort, npm, root, scratchInstall, startNodeRed };
+module.exports = { freePort, link, npm, root, scratchInstall, startNodeRed };

@@ -35,24 +35,35 @@ function damaged(frame: Buffer, framing: Framing): Buffer {
   return copy;
 }
 
-/** Sends a reply's frame as the faults have it. */
-export function deliver(
-  reply: Buffer,
-  faults: Faults,
-  framing: Framing,
-  timers: Timers,
-  send: (bytes: Buffer) => void,
-): void {
+function chunksOf(reply: Buffer, faults: Faults, framing: Framing): Buffer[] {
   let frame = faults.corrupt ? damaged(reply, framing) : reply;
   if (faults.truncate) frame = frame.subarray(0, -2);
   if (faults.duplicate) frame = Buffer.concat([frame, frame]);
   if (faults.noise) frame = Buffer.concat([Buffer.of(0, 0xff), frame, Buffer.of(0)]);
   const half = reply.length >> 1;
-  const chunks = faults.tamper?.(frame) ?? (faults.split ? [frame.subarray(0, half), frame.subarray(half)] : [frame]);
-  const sendFrom = (index: number): void => {
-    const chunk = chunks[index];
-    if (chunk) send(chunk);
-    if (index + 1 < chunks.length) timers.after(CHUNK_GAP_MS, () => sendFrom(index + 1));
-  };
-  timers.after(faults.delayMs ?? 0, () => sendFrom(0));
+  return faults.tamper?.(frame) ?? (faults.split ? [frame.subarray(0, half), frame.subarray(half)] : [frame]);
+}
+
+/** Sends replies to one peer as the faults have it. The parts of one reply are never mixed with another's. */
+export class Outlet {
+  private readonly waiting: Buffer[] = [];
+
+  constructor(
+    private readonly send: (bytes: Buffer) => void,
+    private readonly framing: Framing,
+    private readonly timers: Timers,
+  ) {}
+
+  deliver(reply: Buffer, faults: Faults): void {
+    const chunks = chunksOf(reply, faults, this.framing);
+    this.timers.after(faults.delayMs ?? 0, () => {
+      if (this.waiting.push(...chunks) === chunks.length) this.drain();
+    });
+  }
+
+  private drain(): void {
+    const chunk = this.waiting.shift();
+    if (chunk) this.send(chunk);
+    if (this.waiting.length > 0) this.timers.after(CHUNK_GAP_MS, () => this.drain());
+  }
 }

@@ -1,7 +1,7 @@
 import type { Device } from './devices/device';
 import { MODELS, type Model } from './devices/models';
 import { W90Module } from './devices/w90';
-import { deliver } from './faults';
+import { Outlet } from './faults';
 import { FACTORY_SETTINGS, GatewayPort, type GatewaySettings } from './gateway';
 import { Line } from './line';
 import { LOOPBACK, TcpClientDoor, TcpServerDoor, UdpDoor, type Door, type Serve, type SocketRules } from './sockets';
@@ -110,11 +110,12 @@ export class Simulation {
   direct(line: Line): Serve {
     return (send) => {
       const read = READERS[line.framing]();
+      const outlet = new Outlet(send, line.framing, this.timers);
       return (chunk) => {
         for (const request of read(chunk)) {
           const { reply, faults } = line.exchange(request.unit, request.pdu);
           if (faults.echo) send(chunk);
-          if (reply) deliver(request.frame(reply), faults, line.framing, this.timers, send);
+          if (reply) outlet.deliver(request.frame(reply), faults);
         }
       };
     };

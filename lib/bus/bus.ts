@@ -58,7 +58,7 @@ export class Bus {
     this.failures = new Failures(settings);
     this.health = new Health(settings);
     this.statistics = new Statistics(clock);
-    this.queue = new Queue((request) => this.line.clearAt(request));
+    this.queue = new Queue((request) => this.line.heldUntil(request) > 0);
     this.wake = new Alarm(clock, () => this.pump());
     this.expiry = new Alarm(clock, () => this.expire());
     this.watchdog = new Watchdog(
@@ -75,10 +75,8 @@ export class Bus {
           for (const tap of this.taps) tap.sent?.(frame, request);
         },
         ended: (outcome) => this.ended(outcome),
-        late: ({ unit }, outcome) => {
-          this.statistics.late(unit, outcome);
-          this.pumpSoon();
-        },
+        late: ({ unit }, outcome) => this.statistics.late(unit, outcome),
+        released: () => this.pumpSoon(),
         pushed: (pdu) => this.taps.forEach((tap) => tap.pushed?.(pdu)),
       },
       clock,
@@ -228,8 +226,8 @@ export class Bus {
     if (repeatable && job.attempts <= retries && isPassing(outcome) && !this.isLeaving(job.owner)) {
       const busy = outcome.kind === 'exception' && outcome.code === EXCEPTION.busy;
       job.queuedAt = now;
-      job.notBefore = Math.max(now + (busy ? BUSY_PAUSE_MS * job.attempts : 0), this.line.clearAt(request));
-      job.deadline = job.notBefore + expireMs;
+      job.notBefore = now + (busy ? BUSY_PAUSE_MS * job.attempts : 0);
+      job.deadline = Math.max(job.notBefore, this.line.heldUntil(request)) + expireMs;
       this.queue.add(job);
       this.expiry.setIfSooner(job.deadline);
     } else {

@@ -12,6 +12,8 @@ export interface LineEvents {
   ended(outcome: Outcome): void;
   /** The reply to a request that was given up. */
   late(query: Query, outcome: Outcome): void;
+  /** A request that was held back may go now. */
+  released(): void;
   pushed(pdu: Buffer): void;
 }
 
@@ -52,7 +54,7 @@ export class Line {
     this.protocol = PROTOCOLS[settings.protocol];
     this.characterMs = endpoint.transport === 'serial' ? characterMs(endpoint) : 0;
     this.silenceMs = this.protocol.serial ? Math.max(SHORTEST_SILENCE_MS, SILENT_CHARACTERS * this.characterMs) : 0;
-    this.overdue = new Overdue(`${settings.protocol} ${nameOf(endpoint)}`);
+    this.overdue = new Overdue(`${settings.protocol} ${nameOf(endpoint)}`, clock, () => events.released());
     this.framer = this.newFramer();
     this.timeout = new Alarm(clock, () => {
       // If the process stalled, the reply may be waiting unread: let input be served first.
@@ -73,13 +75,13 @@ export class Line {
     return this.silenceMs + this.settings.gapMs;
   }
 
-  /** The time from which this request's reply cannot be mixed up with a late one. */
-  clearAt(request: Request): number {
-    return this.overdue.clearAt(request);
+  /** Until about when this request's reply could be mixed up with a late one; 0 if it cannot. */
+  heldUntil(request: Request): number {
+    return this.overdue.heldUntil(request);
   }
 
   start(request: Request, now: number): void {
-    this.overdue.expire(now);
+    this.overdue.forgetReleased();
     const frame = this.framer.begin(request);
     const wireMs = this.characterMs && this.characterMs * (frame.length + this.longestReply(request));
     this.exchange = { request, sentAt: now, wireMs };
@@ -107,7 +109,7 @@ export class Line {
 
   close(): void {
     this.timeout.stop();
-    this.overdue.bequeath(this.clock.now());
+    this.overdue.bequeath();
   }
 
   private newFramer(): Framer {
@@ -137,6 +139,7 @@ export class Line {
     if (query === this.exchange?.request) return this.end(outcome);
     this.overdue.arrived(query);
     this.events.late(query, outcome);
+    this.events.released();
   }
 
   private giveUp(exchange: Exchange): void {

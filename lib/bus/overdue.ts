@@ -1,9 +1,14 @@
+import { Alarm, type Clock } from '../clock';
 import type { Query } from '../framing/framer';
 
 interface Entry {
   readonly query: Query;
   readonly until: number;
+  holds: boolean;
 }
+
+/** After a stall of the process, a late reply may be waiting unread, and reading a serial port takes a few turns. */
+const READING_MS = 5;
 
 /** Kept by port or address and not by connection, since a late reply can also arrive after a redeploy. */
 const inherited = new Map<string, readonly Entry[]>();
@@ -15,34 +20,51 @@ const inherited = new Map<string, readonly Entry[]>();
 export class Overdue {
   queries: readonly Query[] = [];
   private entries: readonly Entry[] = [];
+  private readonly timeUp: Alarm;
+  private readonly release: Alarm;
 
-  constructor(private readonly lineName: string) {
+  constructor(
+    private readonly lineName: string,
+    private readonly clock: Clock,
+    onRelease: () => void,
+  ) {
+    let dueAt = 0;
+    this.timeUp = new Alarm(clock, () => this.release.set((dueAt = clock.now()) + READING_MS));
+    this.release = new Alarm(clock, () => {
+      for (const entry of this.entries) entry.holds &&= entry.until > dueAt;
+      this.keep(this.entries);
+      onRelease();
+    });
     this.keep(inherited.get(lineName) ?? []);
     inherited.delete(lineName);
   }
 
   add(query: Query, until: number): void {
-    this.keep([...this.entries, { query, until }]);
+    this.keep([...this.entries, { query, until, holds: true }]);
   }
 
   arrived(query: Query): void {
     this.keep(this.entries.filter((entry) => entry.query !== query));
   }
 
-  expire(now: number): void {
-    if (this.entries.length > 0) this.keep(this.entries.filter(({ until }) => until > now));
+  /** Until a new request goes out, even replies past their time can be recognised as late. */
+  forgetReleased(): void {
+    if (this.entries.length > 0) this.keep(this.entries.filter(({ holds }) => holds));
   }
 
-  /** The time from which the query can be sent safely. */
-  clearAt({ unit, pdu }: Query): number {
+  /** Until about when the query must wait; 0 if it may go. */
+  heldUntil({ unit, pdu }: Query): number {
     let at = 0;
-    for (const { query, until } of this.entries) {
-      if (query.unit === unit && query.pdu[0] === pdu[0]) at = Math.max(at, until);
+    for (const { query, until, holds } of this.entries) {
+      if (holds && query.unit === unit && query.pdu[0] === pdu[0]) at = Math.max(at, until);
     }
     return at;
   }
 
-  bequeath(now: number): void {
+  bequeath(): void {
+    const now = this.clock.now();
+    this.timeUp.stop();
+    this.release.stop();
     inherited.set(this.lineName, this.entries);
     for (const [name, entries] of inherited) if (entries.every(({ until }) => until <= now)) inherited.delete(name);
   }
@@ -50,5 +72,6 @@ export class Overdue {
   private keep(entries: readonly Entry[]): void {
     this.entries = entries;
     this.queries = entries.map(({ query }) => query);
+    this.timeUp.set(Math.min(...entries.filter(({ holds }) => holds).map(({ until }) => until)));
   }
 }

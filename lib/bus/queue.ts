@@ -40,8 +40,7 @@ export class Queue {
   private commandStreak = 0;
   private lastTaken: Job | undefined;
 
-  /** `clearAt` gives the time from which a request may be sent. */
-  constructor(private readonly clearAt: (request: Request) => number) {}
+  constructor(private readonly isHeld: (request: Request) => boolean) {}
 
   get depth(): number {
     return this.commands.length + this.reads.length + this.surveys.length;
@@ -112,9 +111,8 @@ export class Queue {
     if (lane.length === 0) return undefined;
     const index = lane.findIndex((job) => {
       if (job.turn && this.turns.get(job.turn.unit)?.[0] !== job.turn) return false;
-      const readyAt = Math.max(job.notBefore, this.clearAt(job.request));
-      if (readyAt > now) this.readyAt = Math.min(this.readyAt, readyAt);
-      return readyAt <= now;
+      if (job.notBefore > now) this.readyAt = Math.min(this.readyAt, job.notBefore);
+      return job.notBefore <= now && !this.isHeld(job.request);
     });
     if (index < 0) return undefined;
     return index === 0 ? lane.shift() : lane.splice(index, 1)[0];

@@ -80,8 +80,10 @@ class SerialChannel implements Channel {
     const { events } = this;
     const Port = await loadSerialPort();
     if (this.closed) return;
-    if (!Port) return events.failed({ kind: 'config', text: text('link.noSerialport') });
-    if (claimed.has(this.identity)) return events.failed({ kind: 'config', text: text('link.taken') });
+    if (!Port || claimed.has(this.identity)) {
+      events.failed({ kind: 'config', text: text(Port ? 'link.taken' : 'link.noSerialport') });
+      return;
+    }
     claimed.add(this.identity);
     this.hasClaim = true;
 

@@ -1,7 +1,7 @@
 import { badInput, type IoError } from '../errors';
 import { quote, text, type Text } from '../text';
 import { fromInput, onOff } from '../values';
-import { toDecimal, type Decimal } from './decimal';
+import { divide, toDecimal, type Decimal } from './decimal';
 import { widthOf, type Field, type FieldType, type Order } from './field';
 import { Scaling } from './scaling';
 
@@ -27,6 +27,15 @@ function shortest(float32: number): number {
   return Number(float32.toPrecision(9));
 }
 
+/** Tables give the marker of a signed type as -32768 or as 0x8000, so it is compared as a bit pattern. */
+function bitsOf(marker: Field['invalid'], bits: number): bigint | undefined {
+  const decimal = marker === undefined ? undefined : toDecimal(marker);
+  if (!decimal) return undefined;
+  const { whole, miss } = divide(decimal, { digits: 1n, places: 0 });
+  const fits = miss === 0n && (BigInt.asUintN(bits, whole) === whole || BigInt.asIntN(bits, whole) === whole);
+  return fits ? BigInt.asUintN(bits, whole) : undefined;
+}
+
 /** One field's way between its registers and its value, in both directions. */
 export class Codec {
   readonly width: number;
@@ -34,7 +43,7 @@ export class Codec {
   private readonly swapsWords: boolean;
   private readonly scaling: Scaling;
   private readonly isScaled: boolean;
-  private readonly invalid: Decimal | undefined;
+  private readonly invalidBits: bigint | undefined;
 
   constructor(
     readonly field: Field,
@@ -47,7 +56,7 @@ export class Codec {
     this.swapsWords = (order === 'CDAB' || order === 'DCBA') && this.width > 1 && field.type !== 'string';
     this.scaling = new Scaling(field.scale, field.offset);
     this.isScaled = (field.scale ?? 1) !== 1 || (field.offset ?? 0) !== 0;
-    this.invalid = field.invalid === undefined ? undefined : toDecimal(field.invalid);
+    this.invalidBits = bitsOf(field.invalid, 16 * this.width);
   }
 
   /** `at` is the byte at which the field starts. */
@@ -102,11 +111,8 @@ export class Codec {
     }
   }
 
-  /** Tables give the marker of a signed type as -32768 or as 0x8000, so bit patterns are compared. */
   private isInvalid(raw: number | bigint): boolean {
-    const { invalid } = this;
-    const bits = 16 * this.width;
-    return invalid?.places === 0 && BigInt.asUintN(bits, BigInt(raw)) === BigInt.asUintN(bits, invalid.digits);
+    return this.invalidBits !== undefined && BigInt.asUintN(16 * this.width, BigInt(raw)) === this.invalidBits;
   }
 
   private floatAt(bytes: Buffer, at: number): number | null {

@@ -68,7 +68,7 @@ export interface Context {
   node(): RedNode;
   /** Starts a message outside any action. */
   publish(unit: number, output: Output): void;
-  /** Runs the default action once, as a poll does. */
+  /** Runs the default action as a poll does, and repeats it until it has worked. */
   poll(): void;
   /** Replaces "connected" for as long as nothing is wrong. */
   summarise(status: Status | undefined): void;

@@ -11,6 +11,8 @@ export interface PollEvents {
   overran(): void;
 }
 
+const RETRY_MS = 1000;
+
 /** A device that is off shows as each of these in turn, and that is one fault. */
 const OUT_OF_REACH: readonly ErrorCode[] = ['TIMEOUT', 'UNIT_OFFLINE', 'NOT_CONNECTED', 'EXPIRED'];
 
@@ -28,13 +30,13 @@ export class Poller {
   private fault: string | undefined;
   private failedPolls = 0;
 
-  /** With `periodMs` 0, it polls only when told to. */
+  /** With `periodMs` 0, it polls only when told to, and then until a poll has worked. */
   constructor(
     private readonly periodMs: number,
     private readonly events: PollEvents,
     private readonly clock: Clock,
   ) {
-    this.alarm = new Alarm(clock, () => this.tick());
+    this.alarm = new Alarm(clock, () => (periodMs > 0 ? this.tick() : this.pollNow()));
     if (periodMs > 0) this.alarm.set((this.dueAt = clock.now()));
   }
 
@@ -65,6 +67,7 @@ export class Poller {
     const fault = error && faultOf(error);
     if (error && fault !== this.fault) this.events.failing(error);
     if (!error && this.fault !== undefined) this.events.recovered(this.failedPolls);
+    if (this.periodMs === 0) this.alarm.set(error ? this.clock.now() + RETRY_MS : Infinity);
     this.fault = fault;
     this.failedPolls = error ? this.failedPolls + 1 : 0;
   }

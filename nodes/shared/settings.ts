@@ -1,5 +1,5 @@
 import { badConfig, badInput } from '../../lib/errors';
-import { fromInput, fromSetting, integerIn, isBlank, optionalSetting, type Kind } from '../../lib/values';
+import { fromInput, fromSetting, integerIn, isBlank, isRecord, optionalSetting, type Kind } from '../../lib/values';
 import type { Config, Message } from './red';
 
 /** Raise it only together with a step here that lifts older settings: saved flows must load in every later release. */
@@ -37,5 +37,12 @@ export class Settings {
       if (fallback === undefined) throw badInput('value.missingInput', { name, expected: kind.expected });
       return fallback;
     };
+  }
+
+  /** For actions that write a device's settings: the dialog's form if it is filled in, or else the payload. */
+  valuesOrPayload(message: Message): unknown {
+    const { values, action } = this.raw;
+    // The form belongs to the action that the node is set to; a message cannot turn it to another use.
+    return !isBlank(action) && isRecord(values) && Object.keys(values).length > 0 ? values : message.payload;
   }
 }

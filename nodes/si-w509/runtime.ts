@@ -71,12 +71,12 @@ export const siW509: NodeKind = {
         'reset-total': onInputs((module, channels) => module.resetTotals(choice.name, channels)),
         'read-settings': async ({ unit }) => ({ payload: await readSettings(driverAt(unit).wire) }),
         'write-settings': async ({ unit, message }) => ({
-          payload: await writeSettings(driverAt(unit).wire, message.payload),
+          payload: await writeSettings(driverAt(unit).wire, settings.valuesOrPayload(message)),
           sparse: true,
         }),
         identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),
         async 'set-address'({ unit, message }) {
-          const { address, next } = await driverAt(unit).setAddress(message.payload);
+          const { address, next } = await driverAt(unit).setAddress(settings.valuesOrPayload(message));
           const advice = render(next, context.language);
           context.node().warn(advice);
           return { payload: { ...address, next: advice } };

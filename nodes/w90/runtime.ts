@@ -38,7 +38,7 @@ export const w90: NodeKind = {
         }),
         'read-settings': async ({ unit }) => ({ payload: await driverAt(unit).readSettings() }),
         'write-settings': async ({ unit, message }) => ({
-          payload: await driverAt(unit).writeSettings(message.payload),
+          payload: await driverAt(unit).writeSettings(context.settings.valuesOrPayload(message)),
         }),
         identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),
       },
