@@ -76,8 +76,10 @@ function catalogue(language) {
   return `${JSON.stringify(tree, null, 2)}\n`;
 }
 
+/** A comment that names another help file stands for its text. */
 function help(language, folder) {
-  const text = read('locales', language, 'help', `${folder}.html`);
+  const page = (name) => read('locales', language, 'help', name);
+  const text = page(`${folder}.html`).replace(/<!-- (\S+\.html) -->/g, (_, name) => page(name));
   return `<script type="text/html" data-help-name="remote-io-${folder}">\n${text}</script>\n`;
 }
 

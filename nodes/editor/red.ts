@@ -17,6 +17,7 @@ interface Tab {
   name: string;
   iconClass: string;
   content: HTMLElement;
+  pinned: boolean;
   enableOnEdit: boolean;
   action: string;
 }
@@ -32,7 +33,7 @@ declare global {
     settings: { context?: { default?: string; stores?: string[] } };
     actions: { add(name: string, run: () => void): void; remove(name: string): void };
     sidebar: { addTab(tab: Tab): void; removeTab(id: string): void; show(id: string): void };
-    clipboard: { copyText(text: string, beside: HTMLElement, messageKey: string): boolean };
+    clipboard: { copyText(text: string, beside: JQuery, messageKey: string): boolean };
   };
 }
 

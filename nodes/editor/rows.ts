@@ -37,7 +37,7 @@ function offersMenu(draft: Draft, name: string, offers: NonNullable<Setting['off
   draft.watch(() => {
     if (select.length === 0 && draft.applies(name)) void fill();
   });
-  return el('span', 'red-ui-button rio-button rio-offers', icon('caret-down'), select);
+  return el('span', 'rio-button rio-offers', icon('caret-down'), select);
 }
 
 /** Node-RED has already made the picker of a config node; this follows it. */

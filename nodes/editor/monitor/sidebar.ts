@@ -102,6 +102,7 @@ export const monitorSidebar = {
       name: t('monitor.title'),
       iconClass: 'fa fa-heartbeat',
       content: monitor.element,
+      pinned: true,
       enableOnEdit: true,
       action: SHOW_ACTION,
     });

@@ -46,7 +46,7 @@ export class TraceView {
   constructor() {
     const copy = iconButton('clipboard', t('trace.copy'), () => {
       const shown = this.entries.filter(({ element }) => !element.hidden).map(({ text }) => text);
-      RED.clipboard.copyText(shown.join('\n'), copy, 'clipboard.copyMessageValue');
+      RED.clipboard.copyText(shown.join('\n'), $(copy), 'clipboard.copyMessageValue');
     });
     const clear = iconButton('trash', t('trace.clear'), () => this.keep(0));
     const [onlyFailed] = checkbox(t('trace.onlyFailed'), (checked) => {

@@ -5,7 +5,7 @@ import { el, svg } from '../../editor/dom';
 import { Draft } from '../../editor/draft';
 import { configNode, type Values } from '../../editor/red';
 import { settingRows } from '../../editor/rows';
-import { numberOf, oneOf, sequence } from '../../editor/rules';
+import { isBlank, numberOf, oneOf, sequence } from '../../editor/rules';
 import type { Settings } from '../../editor/setting';
 import { t } from '../../editor/text';
 
@@ -93,9 +93,11 @@ export function addSwitches(dialog: Dialog): void {
   // It starts from the node's unit and connection, and again whenever those change.
   dialog.watch(() => {
     const { unit, connection } = dialog.values;
-    const baudRate = numberOf(configNode(connection)?.baudRate);
+    const link = configNode(connection);
+    const baudRate = numberOf(link?.baudRate);
+    const isDirectTcp = protocolOf(dialog.values) === 'modbus-tcp' && isBlank(link?.slaveTimeoutMs);
     const implied = {
-      model: protocolOf(dialog.values) === 'modbus-tcp' ? ETHERNET_MODEL : SERIAL_MODELS,
+      model: isDirectTcp ? ETHERNET_MODEL : SERIAL_MODELS,
       node: UNITS.find((each) => each === numberOf(unit)) ?? 1,
       baud: BAUD_RATES.find((each) => each === baudRate) ?? BAUD_RATES[0],
     };
