@@ -77,7 +77,7 @@ export const gateway: NodeKind = {
       const gist = [
         report.link.state,
         report.units.map(({ unit, state }) => [unit, state]),
-        report.findings.map(({ code, unit }) => [code, unit]),
+        report.findings.map(({ code, severity, unit }) => [code, severity, unit]),
       ];
       return { payload: report, state: JSON.stringify(gist), stateOnly: true };
     }

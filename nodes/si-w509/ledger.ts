@@ -14,7 +14,8 @@ export interface TotalsChoice {
 
 export function checkStore(RED: Red, store: string | undefined): void {
   // Node-RED would fall back on the default store, which may forget the totals at the next restart.
-  if (store === undefined || Object.hasOwn(RED.settings.contextStorage ?? { memory: true }, store)) return;
+  const configured = Object.keys(RED.settings.contextStorage ?? {});
+  if (store === undefined || ['default', ...(configured.length > 0 ? configured : ['memory'])].includes(store)) return;
   throw badConfig('w509.noStore', { store: quote(store) });
 }
 

@@ -1,0 +1,107 @@
+const assert = require('node:assert/strict');
+const { onSocket } = require('../support/lines');
+const { deploy, simulate, useRig } = require('../support/rig');
+const { describeSiW509 } = require('../support/si-w509-suite');
+
+describe('the SI-W509', () => {
+  useRig();
+  describeSiW509(onSocket('modbus-rtu', 'tcp'));
+
+  describe('production counting', () => {
+    const counter = (settings) => ['si-w509', { include: ['counters'], inputChannels: '0', ...settings }];
+
+    async function start(more, options = { protocol: 'modbus-rtu' }, settings = {}) {
+      const sim = await simulate({ 1: 'SI-W509' }, options);
+      const connection = { ...sim.connection, ...settings };
+      const nodes = { n: counter(), clear: ['si-w509', { action: 'clear-counter', channel: 0 }], ...more };
+      const flow = await deploy(connection, nodes);
+      const read = async (id = 'n') => {
+        const [{ total, delta }] = (await flow.payload(id)).pulses;
+        return [total, delta];
+      };
+      const pulse = (count) => sim.device().set({ pulses: [count] });
+      return { sim, flow, read, pulse, redeploy: () => flow.redeploy(connection, nodes) };
+    }
+
+    it('counts on through a wrap, a restart of the module, and a clear by another node', async () => {
+      const { sim, flow, read, pulse } = await start();
+      const first = 2 ** 32 - 5;
+      pulse(first);
+      assert.deepEqual(await read(), [first, 0]);
+      pulse(12);
+      assert.deepEqual(await read(), [first + 12, 12]);
+      sim.device().set({ restart: true, pulses: [3] });
+      assert.deepEqual(await read(), [first + 15, 3]);
+      pulse(20);
+      assert.equal(await flow.payload('clear'), 23);
+      pulse(40);
+      assert.deepEqual(await read(), [first + 75, 60]);
+      assert.equal(sim.requests('02 21').length, 1);
+    });
+
+    it('gives each node its own delta, and loses none to a read that fails half-way', async () => {
+      const { sim, flow, read, pulse } = await start({ other: counter({ include: ['counters', 'relays'] }) });
+      await Promise.all([read(), read('other')]);
+      pulse(5);
+      assert.deepEqual(await read(), [5, 5]);
+      sim.script = ({ pdu }) => ({ exception: pdu[0] === 1 ? 0xcd : 0 });
+      await flow.fails('other', {}, 'EXCEPTION');
+      sim.script = undefined;
+      pulse(2);
+      assert.deepEqual(
+        [await read('other'), await read()],
+        [
+          [7, 7],
+          [7, 2],
+        ],
+      );
+    });
+
+    it('resets a named total for a shift, and leaves the others and the module alone', async () => {
+      const { sim, flow, read, pulse } = await start({
+        shift: counter({ totalsName: 'early shift.1' }),
+        reset: ['si-w509', { action: 'reset-total', channel: 0, totalsName: 'early shift.1' }],
+      });
+      await read('shift');
+      pulse(9);
+      assert.equal(await flow.payload('reset'), 9);
+      pulse(4);
+      assert.deepEqual([await read('shift'), (await read())[0], sim.device().counters[0]], [[4, 13], 13, 13]);
+    });
+
+    it('keeps totals over a redeploy, and adds what was counted meanwhile', async () => {
+      const { flow, read, pulse, redeploy } = await start();
+      pulse(100);
+      await flow.ask('clear');
+      pulse(1);
+      await read();
+      pulse(6);
+      await redeploy();
+      assert.deepEqual(await read(), [107, 6]);
+    });
+
+    it("is not fooled by a gateway's cache after a clear, which never swallows the next clear", async () => {
+      const gateway = { readCacheMs: 150, protocolException: false };
+      const { sim, flow, read, pulse } = await start({}, { gateway }, { readCacheMs: 150 });
+      pulse(50);
+      await flow.ask('clear');
+      assert.equal((await read())[0], 50);
+      await flow.ask('clear');
+      await flow.ask('clear');
+      assert.equal(sim.requests('02 21 40').length, 3);
+    });
+
+    it('leaves stored totals that it cannot read untouched, and touches no counter', async () => {
+      const { sim, flow, redeploy } = await start();
+      const stored = { version: 2, counts: [] };
+      flow.node('n').context().global.set('remoteIoTotals_c_1', stored);
+      await redeploy();
+      for (const id of ['n', 'clear']) await flow.fails(id, {}, 'BAD_CONFIG', /newer release/);
+      assert.deepEqual([flow.node('n').context().global.get('remoteIoTotals_c_1'), sim.seen], [stored, []]);
+    });
+
+    it('refuses a context store that does not exist', async () => {
+      await (await start({ lost: counter({ store: 'disk' }) })).flow.fails('lost', {}, 'BAD_CONFIG', /"disk"/);
+    });
+  });
+});

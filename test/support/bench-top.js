@@ -1,0 +1,63 @@
+// A bus on a scripted transport and a fake clock, for tests of bytes and of time.
+const FakeTimers = require('@sinonjs/fake-timers');
+const { Bus } = require('../../dist/lib/bus/bus');
+const { Client } = require('../../dist/lib/bus/client');
+const { busSettingsOf } = require('../../dist/nodes/connection/settings');
+const { Settings } = require('../../dist/nodes/shared/settings');
+const { hexOf } = require('./frames');
+
+function fakeClock() {
+  const timers = FakeTimers.createClock(0, 1e6);
+  const after = (ms, run) => {
+    const id = timers.setTimeout(run, Math.ceil(ms));
+    return () => timers.clearTimeout(id);
+  };
+  return {
+    timers,
+    now: () => timers.now,
+    wall: () => timers.now,
+    after,
+    soon: (run) => void after(0, run),
+    pass: (ms) => timers.tickAsync(ms),
+  };
+}
+
+let lineCount = 0;
+
+/** `answer(frame)` returns the reply's bytes, or nothing for silence. */
+async function benchTop(settings, answer = () => undefined) {
+  const clock = fakeClock();
+  const top = { clock, sent: [], attempts: [], closes: [], answer, refuse: false, replyMs: 1 };
+  const transport = {
+    open(events) {
+      top.events = events;
+      top.attempts.push(clock.now());
+      clock.after(0, () =>
+        top.refuse ? events.failed({ kind: 'refused', text: { key: 'link.refused', params: {} } }) : events.opened(),
+      );
+      return {
+        write(frame) {
+          top.sent.push({ hex: hexOf(frame), frame, at: clock.now() });
+          const reply = top.answer(frame);
+          if (reply) clock.after(top.replyMs, () => events.data(reply));
+        },
+        close: async (discard) => void top.closes.push(discard),
+      };
+    },
+  };
+  const name = `line-${lineCount++}`;
+  top.bus = new Bus(busSettingsOf(new Settings({ host: name, path: name, ...settings })), clock, transport);
+  top.client = new Client(top.bus);
+  /** Lets time pass until the work is over. */
+  top.run = async (work) => {
+    let over = false;
+    const watched = work.finally(() => (over = true));
+    watched.catch(() => {});
+    while (!over) await clock.pass(5);
+    return watched;
+  };
+  await clock.pass(5);
+  return top;
+}
+
+module.exports = { benchTop, fakeClock };

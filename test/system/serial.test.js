@@ -1,0 +1,57 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const { withClient } = require('../../dist/nodes/admin/borrow');
+const { tellFaultStories } = require('../support/fault-stories');
+const { onSerial } = require('../support/lines');
+const { deploy, useRig } = require('../support/rig');
+const { describeSiW509 } = require('../support/si-w509-suite');
+const { until } = require('../support/wait');
+
+const reader = (settings) => ['modbus', { address: 0, ...settings }];
+
+describe('on a pseudo-terminal', () => {
+  useRig();
+  const rtu = onSerial('modbus-rtu');
+  tellFaultStories(rtu);
+  tellFaultStories(onSerial('modbus-ascii'));
+  describeSiW509(rtu);
+
+  it('fault 15: an adapter that is unplugged, idle or mid-request, is reopened behind the same link', async () => {
+    const sim = await rtu.open({ 1: 'modbus' });
+    const flow = await deploy({ ...sim.connection, timeoutMs: 2000, retries: 0, expireMs: 10_000 }, { r: reader() });
+    await flow.ask('r');
+    await sim.down();
+    await until(() => flow.status('r').fill === 'red');
+    await sim.up();
+    assert.deepEqual(await flow.payload('r'), [1000]);
+
+    sim.next({ silent: true });
+    const cutShort = flow.fails('r', {}, 'NOT_CONNECTED');
+    await until(() => sim.seen.length === 3);
+    await sim.down();
+    assert.equal((await cutShort).cause.sent, true);
+    await sim.up();
+    assert.deepEqual(await flow.payload('r'), [1000]);
+  });
+
+  it('fault 18: a second config node for one port, under any name, gets a clear error until the first is gone', async () => {
+    const sim = await rtu.open({ 1: 'modbus' });
+    const second = {
+      c2: ['connection', { ...sim.connection, path: fs.realpathSync(sim.adapter.path) }],
+      b: reader({ connection: 'c2' }),
+    };
+    const flow = await deploy(sim.connection, { a: reader(), ...second });
+    await flow.fails('b', {}, 'BAD_CONFIG', /Another connection node already uses this port/);
+    assert.deepEqual(await flow.payload('a'), [1000]);
+    await flow.redeploy(sim.connection, second, 'nodes');
+    await until(async () => !(await flow.input('b')).error);
+  });
+
+  it('lends an open port to a dialog, but not with other settings', async () => {
+    const sim = await rtu.open({ 1: 'modbus' });
+    await (await deploy(sim.connection, { r: reader() })).ask('r');
+    const idOf = async (_client, { id }) => id;
+    assert.equal(await withClient({ ...sim.connection, path: fs.realpathSync(sim.adapter.path) }, idOf), 'c');
+    await assert.rejects(withClient({ ...sim.connection, baudRate: 9600 }, idOf), /open with other settings/);
+  });
+});
