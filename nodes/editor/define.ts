@@ -31,7 +31,8 @@ function propertyOf(name: string, setting: Setting): object {
 function paletteEntry(folder: string, palette: NodeEditor['palette']): object {
   if (!palette) return { category: 'config' };
   return {
-    category: 'remote-io',
+    // Node-RED would cut the name at a hyphen.
+    category: 'remote_io',
     color: palette.color,
     icon: `remote-io-${folder}.svg`,
     inputs: 1,

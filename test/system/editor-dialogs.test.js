@@ -96,6 +96,7 @@ for (const version of [4, 5]) {
       await editor.page.getByText(chinese['state.connected']).last().waitFor();
       await check(editor.page.locator('.rio-monitor'), 'monitor');
 
+      await editor.page.locator('#red-ui-palette').getByText(chinese['palette.label.remote_io']).waitFor();
       const { simulating } = require(`../../locales/${locale}/status.json`);
       await editor.page.locator('#red-ui-workspace').getByText(simulating).waitFor();
       for (const folder of nodeFolders()) {

@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const { freePort, startNodeRed } = require('../../scripts/node-red');
 const { launchBrowser, openEditor } = require('../support/browser');
 const { HAND_WRITTEN, config, flowOf, plant } = require('../support/editor-flows');
+const { until } = require('../support/wait');
 
 const MARKUP = '<img src=x class=injected> $t(editor:common.label.ok) __a__ {name}';
 
@@ -85,6 +86,7 @@ describe("the dialogs' tools", () => {
       route.request().postDataJSON().unit < 3 ? route.continue() : held.push(route),
     );
     await editor.button('Scan').click();
+    await until(() => held.length > 0, 'the probe of unit 3');
     await form.getByText('Unit 3', { exact: true }).waitFor();
     await editor.button('Stop').click();
     await Promise.all([page.waitForResponse('**/probe?*'), held[0].continue()]);

@@ -99,7 +99,7 @@ describe("the editor's keys", () => {
     // Node-RED itself looks up the palette's category.
     assert.deepEqual(
       keys.filter((key) => !isUsed(key)),
-      ['palette.label.remote-io'],
+      ['palette.label.remote_io'],
     );
   });
 });
