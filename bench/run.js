@@ -108,16 +108,19 @@ const MEASURES = {
       ...probed('push', { type: 'remote-io-w90', connection: 'c' }),
     ];
     await inNodeRed(nodes, async (ask) => {
-      const listening = ask('push', 'listen', { ms: 15_000, times: true });
-      await sleep(500);
-      const [{ sentAt }, { heardAt }] = await Promise.all([push(2000), listening]);
-      const delays = sentAt.map((at, i) => heardAt[i] - at);
-      const figure = `${percentile(delays, 0.99).toFixed(2)} ms (median ${percentile(delays, 0.5).toFixed(2)}), ${heardAt.length} of ${sentAt.length}`;
-      report(
-        'W90 push to message (2 ms, p99)',
-        figure,
-        percentile(delays, 0.99) < 2 && heardAt.length === sentAt.length,
-      );
+      const timed = async (job, count) => {
+        const listening = ask('push', job, { ms: 2000 + 7 * count, times: true, port });
+        await sleep(500);
+        const [{ sentAt }, { heardAt }] = await Promise.all([push(count), listening]);
+        if (heardAt.length !== count) throw new Error(`${heardAt.length} of ${count} pushes came`);
+        const delays = sentAt.map((at, i) => heardAt[i] - at);
+        return [percentile(delays, 0.99), percentile(delays, 0.5)];
+      };
+      const figure = ([slow, median]) => `${slow.toFixed(2)} ms (median ${median.toFixed(2)})`;
+      await timed('listen', 500);
+      const ours = await timed('listen', 5000);
+      report('W90 push to message (2 ms, p99)', figure(ours), ours[0] < 2);
+      report('W90 push to a bare socket', figure(await timed('overhear', 5000)));
     });
   },
 
@@ -148,7 +151,7 @@ const MEASURES = {
         `${good} reads in 30 s, at most ${longestGapMs} ms apart`,
         bad === 0 && good >= 29 * 31 * count && longestGapMs < 1500,
       );
-      report(`${count} connections, memory (250 MB)`, `${rssMb.toFixed(0)} MB`, rssMb < 250);
+      report(`${count} connections, peak memory (250 MB)`, `${rssMb.toFixed(0)} MB`, rssMb < 250);
     }
     report(
       'Processor time a read at 10, then 100',

@@ -16,7 +16,7 @@ async function measured(work) {
     began,
     ms: nowMs() - began,
     cpuMs: (user + system) / 1000,
-    rssMb: process.memoryUsage.rss() / 2 ** 20,
+    rssMb: process.resourceUsage().maxRSS / 1024,
   };
 }
 
@@ -56,6 +56,16 @@ const JOBS = {
       await once(socket, 'close');
       return { good };
     });
+  },
+
+  /** The limit for pushes: when they reach a socket with nothing behind it. */
+  async overhear(_node, { ms, port }) {
+    const heardAt = [];
+    const socket = net.connect({ port, host: '127.0.0.1' });
+    socket.on('data', (chunk) => heardAt.push(...new Array(chunk.length / 3).fill(nowMs())));
+    await sleep(ms);
+    socket.destroy();
+    return { heardAt };
   },
 
   async command(node, { count }) {

@@ -7,8 +7,9 @@ import type { LinkFault, Transport } from '../link/transport';
 import { EXCEPTION, isPassing } from './exceptions';
 import { Failures, withSent } from './failures';
 import { Health, type KnownRead } from './health';
+import { Job, type Order, type Turn } from './job';
 import { Line } from './line';
-import { Queue, type Job, type Turn } from './queue';
+import { Queue } from './queue';
 import type { BusSettings, Outcome, Request } from './request';
 import { Statistics } from './statistics';
 import { Watchdog } from './watchdog';
@@ -20,13 +21,6 @@ export interface Tap {
   ended?(outcome: Outcome): void;
   pushed?(pdu: Buffer): void;
 }
-
-export type Order = Pick<Job, 'request' | 'owner' | 'purpose' | 'turn'> & {
-  /** By default, `expireMs` from now. */
-  readonly deadline?: number;
-  /** A further step of a command, which has passed the queue's limit already. */
-  readonly admitted?: boolean;
-};
 
 const BUSY_PAUSE_MS = 100;
 const EXPIRY_SWEEP_MS = 10;
@@ -59,7 +53,8 @@ export class Bus {
     this.health = new Health(settings);
     this.statistics = new Statistics(clock);
     this.queue = new Queue((request) => this.line.heldUntil(request) > 0);
-    this.wake = new Alarm(clock, () => this.pump());
+    // Rounding a serial line's silence up to whole milliseconds would waste a few percent of its time at 115200 bit/s.
+    this.wake = new Alarm(clock, () => this.pump(), settings.endpoint.transport === 'serial' ? 'afterAtMost' : 'after');
     this.expiry = new Alarm(clock, () => this.expire());
     this.watchdog = new Watchdog(
       settings,
@@ -104,28 +99,14 @@ export class Bus {
 
   submit(order: Order): Promise<Buffer> {
     return new Promise((resolve, reject) => {
-      const { request, owner, purpose, turn } = order;
       const now = this.clock.now();
-      const deadline = order.deadline ?? now + this.settings.expireMs;
-      const job: Job = {
-        request,
-        owner,
-        purpose,
-        turn,
-        queuedAt: now,
-        notBefore: 0,
-        deadline,
-        attempts: 0,
-        failure: undefined,
-        resolve,
-        reject,
-      };
+      const job = new Job(order, now, order.deadline ?? now + this.settings.expireMs, resolve, reject);
       const refusal = this.refusalOf(order, now);
       if (refusal) return this.fail(job, refusal);
       this.queue.add(job);
       this.pump(now);
       if (this.current?.job === job) return;
-      this.expiry.setIfSooner(deadline);
+      this.expiry.setIfSooner(job.deadline);
       this.link.hurry();
     });
   }
@@ -269,7 +250,7 @@ export class Bus {
   }
 
   private async check({ request, owner }: KnownRead): Promise<void> {
-    await this.submit({ request, owner, purpose: 'check', turn: undefined }).catch(() => undefined);
+    await this.submit({ request, owner, purpose: 'check' }).catch(() => undefined);
   }
 
   private linkChanged(state: LinkState, fault?: LinkFault): void {

@@ -1,7 +1,7 @@
 import { IoError } from '../errors';
 import type { Bus } from './bus';
 import { asMaybeDone, withSent } from './failures';
-import type { Turn } from './queue';
+import type { Turn } from './job';
 import type { Request, Sender } from './request';
 
 /** The steps of one command. No other command reaches its unit until it is over. */
@@ -20,16 +20,20 @@ export class Client implements Sender {
   private readonly sleepers = new Set<() => void>();
   private closed = false;
 
-  constructor(readonly bus: Bus) {}
+  /** With `survey`, all its reads are surveys, as befits somebody who is only trying things out. */
+  constructor(
+    readonly bus: Bus,
+    private readonly purpose: 'read' | 'survey' = 'read',
+  ) {}
 
   /** Sends a read. Writes go through `command`. */
   send(request: Request): Promise<Buffer> {
-    return this.bus.submit({ request, owner: this, purpose: 'read', turn: undefined });
+    return this.bus.submit({ request, owner: this, purpose: this.purpose });
   }
 
   /** Reads that give way to all other traffic, are never retried, and leave no mark on health or statistics. */
   readonly survey: Sender = {
-    send: (request) => this.bus.submit({ request, owner: this, purpose: 'survey', turn: undefined }),
+    send: (request) => this.bus.submit({ request, owner: this, purpose: 'survey' }),
   };
 
   /** Names a harmless read for keep-alive, in case this node only ever writes. */

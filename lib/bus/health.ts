@@ -1,5 +1,5 @@
 import { isAnswer, isSilence } from './exceptions';
-import type { Job } from './queue';
+import type { Job } from './job';
 import type { BusSettings, Outcome, Request } from './request';
 
 /** A read that the bus may repeat on its own, for as long as the node that it came from is there. */

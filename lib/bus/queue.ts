@@ -1,27 +1,5 @@
-import type { IoError } from '../errors';
+import type { Job, Turn } from './job';
 import type { Request } from './request';
-
-/** A command's place among the commands for its unit. While it is first, no other command reaches that unit. */
-export interface Turn {
-  readonly unit: number;
-  readonly number: number;
-}
-
-export interface Job {
-  readonly request: Request;
-  readonly owner: object;
-  /** `check` is the bus's own read; `survey` is a scan's, which leaves no mark on health or statistics. */
-  readonly purpose: 'read' | 'command' | 'check' | 'survey';
-  readonly turn: Turn | undefined;
-  queuedAt: number;
-  notBefore: number;
-  deadline: number;
-  attempts: number;
-  /** Why the last attempt failed. */
-  failure: IoError | undefined;
-  resolve(pdu: Buffer): void;
-  reject(error: IoError): void;
-}
 
 /** After this many requests of commands in a row, a waiting read gets its turn. */
 const COMMANDS_IN_A_ROW = 16;

@@ -3,7 +3,7 @@ import type { IoError } from '../errors';
 import type { LinkState } from '../link/link';
 import type { LinkFault } from '../link/transport';
 import { isAnswer } from './exceptions';
-import type { Job } from './queue';
+import type { Job } from './job';
 import type { Outcome } from './request';
 import { Samples, Timeline } from './series';
 

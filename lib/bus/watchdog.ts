@@ -1,6 +1,6 @@
 import { Alarm, type Clock } from '../clock';
 import type { Health, KnownRead } from './health';
-import type { Job } from './queue';
+import type { Job } from './job';
 import type { BusSettings, Outcome, Request } from './request';
 
 export interface WatchdogActions {

@@ -4,6 +4,8 @@ import { DROPPED, networkFault, type Channel, type ChannelEvents, type Transport
 
 const CONNECT_LIMIT_MS = 3000;
 const TCP_KEEP_ALIVE_MS = 15_000;
+/** All sockets read into this, and the bytes are copied out at once: a stream would allocate 64 KB for each reply. */
+const READ_BUFFER = Buffer.alloc(16_384);
 
 export function socketChannel(socket: Socket, events: ChannelEvents): Channel {
   socket.setNoDelay(true);
@@ -28,7 +30,11 @@ export function socketChannel(socket: Socket, events: ChannelEvents): Channel {
 export function tcpTransport(host: string, port: number, clock: Clock): Transport {
   return {
     open(events) {
-      const socket = connect({ host, port });
+      const callback = (length: number): boolean => {
+        events.data(Buffer.from(READ_BUFFER.subarray(0, length)));
+        return true;
+      };
+      const socket = connect({ host, port, onread: { buffer: READ_BUFFER, callback } });
       const cancel = clock.after(CONNECT_LIMIT_MS, () => events.failed(networkFault({ code: 'ETIMEDOUT' })));
       socket.once('close', cancel);
       socket.once('connect', () => {

@@ -53,7 +53,7 @@ export async function withClient<T>(
   work: (client: Client, connection: Connection) => Promise<T>,
 ): Promise<T> {
   const connection = await connectionFor(source);
-  const client = connection.join();
+  const client = connection.join('survey');
   try {
     return await work(client, connection);
   } finally {

@@ -74,7 +74,7 @@ function probeSensor({ body }: Asked): Promise<unknown> {
   return withClient(body.connection, async (client) => {
     requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
     await whenOpen(client.bus);
-    return { sensor, present: (await new Iwsn(client, unitIn(body)).block(sensor, client.survey)) !== undefined };
+    return { sensor, present: (await new Iwsn(client, unitIn(body)).block(sensor)) !== undefined };
   });
 }
 

@@ -23,12 +23,12 @@ export class Connection {
     readonly name = '',
   ) {}
 
-  join(): Client {
+  join(purpose?: 'survey'): Client {
     this.linger.stop();
     this.users++;
     this.bus ??= new Bus(this.settings, systemClock);
     activeConnections.add(this);
-    return new Client(this.bus);
+    return new Client(this.bus, purpose);
   }
 
   async leave(client: Client): Promise<void> {

@@ -13,6 +13,13 @@ export interface Sensor {
   readonly name: string;
 }
 
+interface Member {
+  readonly sensor: Sensor;
+  readonly freshness: Freshness;
+  /** Undefined until it has been read, and while it cannot be. */
+  state?: SensorState;
+}
+
 export const sensorIdKind = integerIn(1, SENSOR_COUNT);
 
 /** With none listed, the node reads sensor 1. */
@@ -34,7 +41,7 @@ export function parseSensors(setting: unknown): Sensor[] {
 
 /** One node's sensors on one concentrator. */
 export class SensorGroup {
-  private readonly members: { sensor: Sensor; freshness: Freshness; state?: SensorState }[];
+  private readonly members: readonly Member[];
 
   constructor(
     private readonly driver: Iwsn,
@@ -53,17 +60,12 @@ export class SensorGroup {
   async read(emit: (output: Output) => void): Promise<void> {
     const failures: { id: number; error: IoError }[] = [];
     for (const member of this.members) {
-      const { sensor, freshness } = member;
       try {
-        const block = await this.driver.block(sensor.id);
-        const state = (member.state = freshness.observe(block?.buffer));
-        const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
-        const extra = { units: { ...this.profile.units }, sensor: about };
-        emit({ payload: this.profile.decode(block), extra, key: sensor.name, state, timestamp: systemClock.wall() });
+        await this.readOne(member, emit);
       } catch (thrown) {
         const error = toIoError(thrown);
         member.state = undefined;
-        failures.push({ id: sensor.id, error });
+        failures.push({ id: member.sensor.id, error });
         // It never reached the wire, and neither would the others, each after its own wait.
         if (!error.cause.sent) break;
       }
@@ -75,5 +77,14 @@ export class SensorGroup {
     throw cause.sent
       ? new IoError(code, text('iwsn.sensorFailed', { ids, error: first.error.text }), cause)
       : first.error;
+  }
+
+  private async readOne(member: Member, emit: (output: Output) => void): Promise<void> {
+    const { sensor, freshness } = member;
+    const block = await this.driver.block(sensor.id);
+    const state = (member.state = freshness.observe(block?.buffer));
+    const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
+    const extra = { units: { ...this.profile.units }, sensor: about };
+    emit({ payload: this.profile.decode(block), extra, key: sensor.name, state, timestamp: systemClock.wall() });
   }
 }

@@ -12,6 +12,7 @@ export interface PollEvents {
 }
 
 const RETRY_MS = 1000;
+const STAGGER_MS = 10;
 
 /** A device that is off shows as each of these in turn, and that is one fault. */
 const OUT_OF_REACH: readonly ErrorCode[] = ['TIMEOUT', 'UNIT_OFFLINE', 'NOT_CONNECTED', 'EXPIRED'];
@@ -19,6 +20,16 @@ const OUT_OF_REACH: readonly ErrorCode[] = ['TIMEOUT', 'UNIT_OFFLINE', 'NOT_CONN
 function faultOf({ code, cause }: IoError): string {
   if (OUT_OF_REACH.includes(code) || cause.exception === EXCEPTION.targetSilent) return 'out of reach';
   return `${code} ${cause.exception ?? ''}`;
+}
+
+const lastStarts = new WeakMap<Clock, number>();
+
+/** Nodes that start together are spread over a second, so that their polls do not all load Node-RED at one moment. */
+function firstPollAt(clock: Clock, periodMs: number): number {
+  const now = clock.now();
+  const slot = Math.max(now, (lastStarts.get(clock) ?? -Infinity) + STAGGER_MS);
+  lastStarts.set(clock, slot);
+  return now + ((slot - now) % Math.min(periodMs, 1000));
 }
 
 /** Polls on a fixed grid of times, never two at once, and reports changes of fortune and not each failure. */
@@ -37,7 +48,7 @@ export class Poller {
     private readonly clock: Clock,
   ) {
     this.alarm = new Alarm(clock, () => (periodMs > 0 ? this.tick() : this.pollNow()));
-    if (periodMs > 0) this.alarm.set((this.dueAt = clock.now()));
+    if (periodMs > 0) this.alarm.set((this.dueAt = firstPollAt(clock, periodMs)));
   }
 
   stop(): void {

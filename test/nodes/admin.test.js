@@ -133,7 +133,9 @@ describe('the admin routes, with adminAuth and a custom httpAdminRoot', function
     ]);
     await until(() => sim.seen.length > 0);
     assert.equal((await ok('probe', { connection: { ...connection, host: '${UNSET_HOST}' } })).borrowed, true);
-    assert.equal(sim.connections, 1);
+    await ok('read', { connection, node: { type: 'remote-io-modbus', address: 0 } });
+    assert.equal((await call('remote-io/read', { connection, node: { type: 'remote-io-iwsn', unit: 9 } })).status, 502);
+    assert.deepEqual([sim.connections, (await ok('monitor')).selected.status.units.length], [1, 1]);
     assert.deepEqual((await ok('monitor')).selected.trace, []);
     const { connections, selected } = await until(async () => {
       const view = await ok('monitor?id=c&after=0&lang=en-US');

@@ -101,7 +101,7 @@ describe('field faults in a whole Node-RED', function () {
     const flood = `
       const gc = () => (v8.setFlagsFromString('--expose-gc'), vm.runInNewContext('gc')(), v8.getHeapStatistics().used_heap_size);
       if (msg.payload.flood) { flow.set('ends', {}); for (let i = 0; i < 100000; i++) node.send([{}, null]); }
-      msg.payload = { ends: flow.get('ends'), heap: msg.payload.weigh && gc() };
+      msg.payload = { answer: { ends: flow.get('ends'), heap: msg.payload.weigh && gc() } };
       return [null, msg];`;
     const count = `const ends = flow.get('ends'), end = msg.error?.code ?? 'ok'; ends[end] = (ends[end] ?? 0) + 1;`;
     const libs = ['v8', 'vm'].map((name) => ({ var: name, module: name }));

@@ -17,6 +17,7 @@ function fakeClock() {
     now: () => timers.now,
     wall: () => timers.now,
     after,
+    afterAtMost: after,
     soon: (run) => void after(0, run),
     pass: (ms) => timers.tickAsync(ms),
   };

@@ -6,7 +6,14 @@ const endpoint = (url, first) => ({ id: `in${url}`, type: 'http in', method: 'po
 
 /** Wire a node to `respond`. The answer is its payload, or the error that Catch got. */
 const RESPOND = [
-  { id: 'respond', type: 'http response' },
+  // The response node cannot send a bare boolean.
+  {
+    id: 'respond',
+    type: 'change',
+    rules: [{ t: 'set', p: 'payload', to: '{ "answer": payload }', tot: 'jsonata' }],
+    wires: [['reply']],
+  },
+  { id: 'reply', type: 'http response' },
   { id: 'catch', type: 'catch', wires: [['explain']] },
   { id: 'explain', type: 'change', rules: [{ t: 'set', p: 'payload', to: 'error', tot: 'msg' }], wires: [['respond']] },
 ];
@@ -18,7 +25,7 @@ async function postTo({ url }, path, body = {}) {
     const attempt = await fetch(url + path, request);
     return attempt.status !== 404 && attempt;
   });
-  return response.json();
+  return (await response.json()).answer;
 }
 
 module.exports = { RESPOND, at, endpoint, postTo };

@@ -32,9 +32,9 @@ export class Iwsn {
   }
 
   /** Undefined for an empty slot, which is assumed to read all zeros or to give exception 02. */
-  async block(sensor: number, via: Sender = this.client): Promise<Registers | undefined> {
+  async block(sensor: number): Promise<Registers | undefined> {
     try {
-      const block = await this.modbus.registers('input', blockAddress(sensor), BLOCK_REGISTERS, via);
+      const block = await this.modbus.registers('input', blockAddress(sensor), BLOCK_REGISTERS);
       return block.data.some(Boolean) ? block : undefined;
     } catch (error) {
       if (exceptionOf(error) === EXCEPTION.illegalAddress) return undefined;

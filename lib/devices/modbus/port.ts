@@ -5,6 +5,7 @@
 // - with no timeout set, it starts no timer.
 import ModbusRTU from 'modbus-serial';
 import { EventEmitter } from 'node:events';
+import { NO_BYTES } from '../../framing/framer';
 import { rtuFrame } from '../../framing/rtu';
 
 export interface Decoded {
@@ -34,14 +35,15 @@ class Port extends EventEmitter {
   readonly isOpen = true;
   _transactionIdRead = SLOT;
   _transactionIdWrite = SLOT;
-  onWrite: ((frame: Buffer) => void) | undefined;
+  /** Not a callback: V8 keeps a function that is assigned to a property, and so each result, until a full collection. */
+  written = NO_BYTES;
 
   open(done: () => void): void {
     done();
   }
 
   write(frame: Buffer): void {
-    this.onWrite?.(frame);
+    this.written = frame;
   }
 }
 
@@ -55,14 +57,15 @@ library.open();
  */
 export function transact(carry: Carry, ask: (library: Library, next: Next) => void): Promise<Decoded> {
   return new Promise((resolve, reject) => {
-    port.onWrite = (frame) => {
-      const transaction = library._transactions[SLOT];
-      carry(frame.subarray(1, -2)).then((reply) => {
-        if (reply.length === 0) return resolve({});
-        library._transactions[SLOT] = transaction;
-        port.emit('data', rtuFrame(frame.readUInt8(0), reply));
-      }, reject);
-    };
+    port.written = NO_BYTES;
     ask(library, (error, decoded) => (error ? reject(error) : resolve(decoded)));
+    const frame = port.written;
+    const unit = frame.readUInt8(0);
+    const transaction = library._transactions[SLOT];
+    carry(frame.subarray(1, -2)).then((reply) => {
+      if (reply.length === 0) return resolve({});
+      library._transactions[SLOT] = transaction;
+      port.emit('data', rtuFrame(unit, reply));
+    }, reject);
   });
 }

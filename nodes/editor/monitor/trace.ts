@@ -39,6 +39,8 @@ export class TraceView {
   isPaused = false;
   private entries: Entry[] = [];
   private onlyFailed = false;
+  /** Decided when the list is scrolled, since it also leaves its end whenever the parts above it grow. */
+  private follows = true;
   private readonly lines = el('div', 'rio-frames');
   private readonly filter = searchBox(t('trace.filter'), () => this.applyFilter());
   private readonly pause = iconButton('pause', t('trace.pause'), () => this.togglePause());
@@ -52,6 +54,13 @@ export class TraceView {
     const [onlyFailed] = checkbox(t('trace.onlyFailed'), (checked) => {
       this.onlyFailed = checked;
       this.applyFilter();
+    });
+    const { lines } = this;
+    let scrolledTo = 0;
+    lines.addEventListener('scroll', () => {
+      const isAtEnd = lines.scrollHeight - lines.scrollTop - lines.clientHeight < 20;
+      this.follows = isAtEnd || (this.follows && lines.scrollTop >= scrolledTo);
+      scrolledTo = lines.scrollTop;
     });
     const heading = el('div', 'rio-heading', el('span', '', t('trace.title')), onlyFailed);
     const tools = el('div', 'rio-line', this.filter, this.pause, copy, clear);
@@ -67,7 +76,6 @@ export class TraceView {
     const [first] = received;
     if (!first || this.isPaused) return;
     const { lines } = this;
-    const isAtEnd = lines.scrollHeight - lines.scrollTop - lines.clientHeight < 20;
     const missed = this.cursor > 0 ? first.number - this.cursor - 1 : 0;
     const added = [...(missed > 0 ? [gapOf(missed)] : []), ...received.map(entryOf)];
     this.cursor = received.at(-1)?.number ?? 0;
@@ -75,7 +83,7 @@ export class TraceView {
     lines.append(...added.map(({ element }) => element));
     this.keep(MOST_LINES);
     this.applyFilter();
-    if (isAtEnd) lines.scrollTop = lines.scrollHeight;
+    if (this.follows) lines.scrollTop = lines.scrollHeight;
   }
 
   private keep(count: number): void {
