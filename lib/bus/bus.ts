@@ -59,7 +59,7 @@ export class Bus {
     this.watchdog = new Watchdog(
       settings,
       this.health,
-      { check: (read) => this.check(read), reopen: () => this.link.reopen(this.watchdog.writeInDoubt) },
+      { check: (read, urgent) => this.check(read, urgent), reopen: () => this.link.reopen(this.watchdog.writeInDoubt) },
       clock,
     );
     this.line = new Line(
@@ -146,7 +146,7 @@ export class Bus {
     if (this.isLeaving(owner)) return this.failures.closed(unit, false);
     if (state.is === 'down' && state.fault.kind === 'config') return this.failures.unsent(unit, state);
     if (purpose === 'read' && state.is === 'open' && this.health.isOffline(unit)) {
-      this.health.offer({ request, owner }, now);
+      this.health.refused({ request, owner }, now);
       this.watchdog.scheduleProbes();
       return this.failures.offline(unit);
     }
@@ -192,6 +192,7 @@ export class Bus {
       this.statistics.exchanged(job, outcome, sentAt, now, this.line.pauseMs);
     }
     if (outcome.kind === 'reply' || outcome.kind === 'exception') this.link.trust();
+    if (outcome.kind === 'reply') job.order.answeredIn?.(now - sentAt + this.line.pauseMs);
     if (outcome.kind === 'reply') job.resolve(outcome.pdu);
     else if (outcome.kind === 'sent') job.resolve(NO_BYTES);
     else this.retryOrFail(job, outcome, now);
@@ -249,8 +250,8 @@ export class Bus {
       current.job.reject(this.failures.closed(request.unit, true, request.kind === 'write'));
   }
 
-  private async check({ request, owner }: KnownRead): Promise<void> {
-    await this.submit({ request, owner, purpose: 'check' }).catch(() => undefined);
+  private async check({ request, owner }: KnownRead, urgent: boolean): Promise<void> {
+    await this.submit({ request, owner, purpose: 'check', urgent }).catch(() => undefined);
   }
 
   private linkChanged(state: LinkState, fault?: LinkFault): void {

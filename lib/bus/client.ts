@@ -38,7 +38,7 @@ export class Client implements Sender {
 
   /** Names a harmless read for keep-alive, in case this node only ever writes. */
   offerKeepAlive(request: Request): void {
-    this.bus.health.offer({ request, owner: this }, this.bus.clock.now());
+    this.bus.health.offer({ request, owner: this });
   }
 
   /**
@@ -94,16 +94,22 @@ class Steps implements Command {
 
   async send(request: Request): Promise<Buffer> {
     const { client, turn, admitted } = this;
-    const { clock } = client.bus;
     const writes = request.kind === 'write';
-    const askedAt = clock.now();
+    const answeredIn = this.options.lengthy ? (ms: number) => void (this.deadline += ms) : undefined;
     // Reading back is worth doing however late it is.
     const deadline = writes || this.writesDone === 0 ? this.deadline : undefined;
     this.admitted = true;
     try {
-      const pdu = await client.bus.submit({ request, owner: client, purpose: 'command', turn, deadline, admitted });
+      const pdu = await client.bus.submit({
+        request,
+        owner: client,
+        purpose: 'command',
+        turn,
+        deadline,
+        admitted,
+        answeredIn,
+      });
       if (writes) this.writesDone++;
-      if (this.options.lengthy && admitted) this.deadline += clock.now() - askedAt;
       return pdu;
     } catch (error) {
       if (writes && error instanceof IoError) this.failedWrite = error;

@@ -8,23 +8,35 @@ export interface KnownRead {
   readonly owner: object;
 }
 
-interface Unit {
-  silences: number;
-  /** 0 while the unit is in good standing. */
-  probeEveryMs: number;
-  probeAt: number;
-  answeredAt: number;
-  wantedAt: number;
-  read: KnownRead | undefined;
-}
-
 const LONGEST_PROBE_PAUSE_MS = 25_000;
 const FORGET_UNWANTED_MS = 600_000;
+
+class Unit {
+  silences = 0;
+  /** 0 while the unit is in good standing. */
+  probeEveryMs = 0;
+  probeAt = 0;
+  probes = 0;
+  answeredAt = -1;
+  wantedAt = 0;
+  /** The read that was last answered, and whether it has gone unanswered since. */
+  proven: KnownRead | undefined;
+  provenFailed = false;
+  /** The read that was last tried or refused. */
+  wanted: KnownRead | undefined;
+  /** One for each node, for when the node behind the two above has gone. */
+  readonly spares = new Map<object, Request>();
+
+  /** The most likely to be answered comes first. */
+  get reads(): KnownRead[] {
+    const [[owner, request] = []] = this.spares;
+    return [this.proven, owner && request && { owner, request }, this.wanted].filter((read) => read !== undefined);
+  }
+}
 
 /** Which units answer. A unit that stays silent goes offline, so that it stops costing the others a timeout a read. */
 export class Health {
   private readonly units = new Map<number, Unit>();
-  /** More than one request's attempts, so that one address that a device ignores does not take it offline. */
   private readonly silenceLimit: number;
   private readonly firstProbeMs: number;
 
@@ -34,28 +46,48 @@ export class Health {
   }
 
   isOffline(id: number): boolean {
+    return this.isSilent(id) && !this.untried(id);
+  }
+
+  isSilent(id: number): boolean {
     return (this.units.get(id)?.silences ?? 0) >= this.silenceLimit;
   }
 
-  /** Notes a read that will do as a probe until one has been answered. */
-  offer(read: KnownRead, now: number): void {
-    const unit = this.unit(read.request.unit);
-    unit.read ??= read;
-    unit.wantedAt = now;
+  /** A device may ignore only some addresses, so it is not given up while a read that used to work is untried. */
+  untried(id: number): KnownRead | undefined {
+    const unit = this.units.get(id);
+    return unit?.provenFailed ? undefined : unit?.proven;
   }
 
-  record(job: Job, outcome: Outcome, now: number): void {
-    const unit = this.unit(job.request.unit);
-    if (job.purpose !== 'check') unit.wantedAt = now;
-    if (job.request.kind === 'read' && (outcome.kind === 'reply' || !unit.read)) {
-      unit.read = { request: job.request, owner: job.owner };
+  /** Notes a harmless read from a node that may never make one. */
+  offer({ request, owner }: KnownRead): void {
+    this.unit(request.unit).spares.set(owner, request);
+  }
+
+  refused(read: KnownRead, now: number): void {
+    const unit = this.unit(read.request.unit);
+    unit.wanted = read;
+    unit.wantedAt = now;
+    this.watchIfOffline(read.request.unit, now);
+  }
+
+  record({ request, owner, purpose }: Job, outcome: Outcome, now: number): void {
+    const unit = this.unit(request.unit);
+    if (purpose !== 'check') unit.wantedAt = now;
+    if (request.kind === 'read' && outcome.kind === 'reply') {
+      unit.proven = { request, owner };
+      if (!unit.spares.has(owner)) unit.spares.set(owner, request);
+    } else if (request.kind === 'read' && purpose !== 'check') {
+      unit.wanted = { request, owner };
     }
     if (isAnswer(outcome)) {
       unit.silences = unit.probeEveryMs = 0;
+      unit.provenFailed = false;
       unit.answeredAt = now;
-    } else if (isSilence(outcome) && ++unit.silences === this.silenceLimit) {
-      unit.probeEveryMs ||= this.firstProbeMs;
-      unit.probeAt = now + unit.probeEveryMs;
+    } else if (isSilence(outcome)) {
+      unit.silences++;
+      unit.provenFailed ||= unit.proven?.request.pdu.equals(request.pdu) === true;
+      this.watchIfOffline(request.unit, now);
     }
   }
 
@@ -68,42 +100,52 @@ export class Health {
     return Math.min(...this.probed().map(([, unit]) => unit.probeAt));
   }
 
+  /** A unit's reads take turns, since any one of them may be what it ignores. */
   takeDueProbes(now: number): KnownRead[] {
-    const probes: KnownRead[] = [];
-    for (const [id, unit] of this.probed()) {
-      if (unit.probeAt > now) continue;
-      if (now - unit.wantedAt > FORGET_UNWANTED_MS) this.units.delete(id);
-      else if (unit.read) probes.push(unit.read);
+    return this.probed().flatMap(([, unit]) => {
+      if (unit.probeAt > now) return [];
+      if (now - unit.wantedAt > FORGET_UNWANTED_MS) {
+        unit.silences = unit.probeEveryMs = 0;
+        return [];
+      }
       unit.probeEveryMs = Math.min(2 * unit.probeEveryMs, LONGEST_PROBE_PAUSE_MS);
       unit.probeAt = now + unit.probeEveryMs;
-    }
-    return probes;
+      const { reads } = unit;
+      return reads[unit.probes++ % reads.length] ?? [];
+    });
   }
 
   /** The read most likely to be answered. With `except`, only that of another unit which answered last time. */
   bestRead(except?: number): KnownRead | undefined {
-    let best: Unit | undefined;
-    for (const [id, unit] of this.units) {
-      if (!unit.read || (except !== undefined && (id === except || unit.silences > 0 || unit.answeredAt < 0))) continue;
-      if (!best || unit.answeredAt > best.answeredAt) best = unit;
-    }
-    return best?.read;
+    const fit = [...this.units].filter(
+      ([id, unit]) => except === undefined || (id !== except && unit.silences === 0 && unit.answeredAt >= 0),
+    );
+    return fit.sort(([, a], [, b]) => b.answeredAt - a.answeredAt).flatMap(([, { reads }]) => reads)[0];
   }
 
   forget(owner: object): void {
-    for (const unit of this.units.values()) if (unit.read?.owner === owner) unit.read = undefined;
+    for (const unit of this.units.values()) {
+      if (unit.proven?.owner === owner) unit.proven = undefined;
+      if (unit.wanted?.owner === owner) unit.wanted = undefined;
+      unit.spares.delete(owner);
+    }
+  }
+
+  private watchIfOffline(id: number, now: number): void {
+    const unit = this.unit(id);
+    if (unit.probeEveryMs > 0 || !this.isOffline(id)) return;
+    unit.probeEveryMs = this.firstProbeMs;
+    unit.probeAt = now + this.firstProbeMs;
+    unit.probes = 0;
   }
 
   private probed(): [number, Unit][] {
-    return [...this.units].filter(([, unit]) => unit.probeEveryMs > 0 && unit.read);
+    return [...this.units].filter(([, unit]) => unit.probeEveryMs > 0 && unit.reads.length > 0);
   }
 
   private unit(id: number): Unit {
     let unit = this.units.get(id);
-    if (!unit) {
-      unit = { silences: 0, probeEveryMs: 0, probeAt: 0, answeredAt: -1, wantedAt: 0, read: undefined };
-      this.units.set(id, unit);
-    }
+    if (!unit) this.units.set(id, (unit = new Unit()));
     return unit;
   }
 }

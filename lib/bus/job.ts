@@ -17,6 +17,10 @@ export interface Order {
   readonly deadline?: number;
   /** A further step of a command, which has passed the queue's limit already. */
   readonly admitted?: boolean;
+  /** It goes ahead of everything else. */
+  readonly urgent?: boolean;
+  /** Told how long the line was taken up by the exchange that answered it. */
+  readonly answeredIn?: (ms: number) => void;
 }
 
 /** A request on its way through the bus. */
@@ -31,7 +35,7 @@ export class Job {
   failure: IoError | undefined;
 
   constructor(
-    order: Order,
+    readonly order: Order,
     public queuedAt: number,
     public deadline: number,
     readonly resolve: (pdu: Buffer) => void,

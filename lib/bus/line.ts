@@ -146,7 +146,7 @@ export class Line {
     const remains = this.framer.giveUp();
     if (exchange.request.replies.length === 0) return this.end({ kind: 'sent' });
     if (remains.kind === 'reply') return this.hear(remains);
-    if (remains.kind !== 'damaged') this.expectLate(exchange);
+    this.expectLate(exchange);
     this.end({ kind: remains.kind === 'nothing' ? 'silence' : 'garbled' });
   }
 

@@ -39,6 +39,10 @@ export class Queue {
 
   add(job: Job): void {
     const { turn } = job;
+    if (job.order.urgent) {
+      this.commands.unshift(job);
+      return;
+    }
     if (!turn) {
       (job.purpose === 'survey' ? this.surveys : this.reads).push(job);
       return;

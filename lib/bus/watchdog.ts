@@ -5,11 +5,13 @@ import type { BusSettings, Outcome, Request } from './request';
 
 export interface WatchdogActions {
   /** Queues a read of the bus's own; settles when it is over, however it went. */
-  check(read: KnownRead): Promise<void>;
+  check(read: KnownRead, urgent: boolean): Promise<void>;
   reopen(): void;
 }
 
 const SILENCES_BEFORE_DOUBT = 3;
+/** Time for a challenge to be answered, even one that must first wait for a late reply. */
+const WRITE_DOUBT_TIMEOUTS = 2;
 
 /** The traffic that the bus starts itself: probes of offline units, keep-alive, and finding out if a socket is deaf. */
 export class Watchdog {
@@ -21,6 +23,7 @@ export class Watchdog {
   private readonly checking = new Set<number>();
   private readonly probes: Alarm;
   private readonly idle: Alarm;
+  private readonly writeLimit: Alarm;
 
   constructor(
     private readonly settings: BusSettings,
@@ -29,9 +32,11 @@ export class Watchdog {
     private readonly clock: Clock,
   ) {
     this.probes = new Alarm(clock, () => {
-      for (const read of health.takeDueProbes(clock.now())) if (!this.checking.has(read.request.unit)) this.check(read);
+      for (const read of health.takeDueProbes(clock.now()))
+        if (!this.checking.has(read.request.unit)) this.check(read, false);
       this.scheduleProbes();
     });
+    this.writeLimit = new Alarm(clock, () => actions.reopen());
     this.idle = new Alarm(clock, () => {
       this.stayAwake(clock.now());
       const read = health.bestRead();
@@ -48,6 +53,7 @@ export class Watchdog {
   stop(): void {
     this.probes.stop();
     this.idle.stop();
+    this.writeLimit.stop();
   }
 
   sent(request: Request, now: number): void {
@@ -55,28 +61,38 @@ export class Watchdog {
     this.stayAwake(now);
   }
 
-  heard(): void {
+  private heard(): void {
     this.silences = 0;
     this.writeInDoubt = false;
+    this.writeLimit.set(Infinity);
     this.challenge = undefined;
   }
 
   ended({ request, purpose }: Job, outcome: Outcome): void {
-    if (outcome.kind === 'reply' || outcome.kind === 'exception') return this.heard();
-    if (outcome.kind === 'sent' || outcome.kind === 'lost' || purpose === 'survey') return;
-    if (this.settings.endpoint.transport === 'serial') return;
-    this.silences++;
-    if (request === this.challenge) return this.actions.reopen();
-    const urgent = this.writeInDoubt && this.settings.endpoint.transport !== 'udp';
-    if (this.challenge || (!urgent && this.silences < SILENCES_BEFORE_DOUBT)) return;
-    // One silent unit must not cost the others their socket: ask one of them first.
-    const witness = this.health.bestRead(request.unit) ?? (urgent ? this.health.bestRead() : undefined);
-    if (witness) this.startChallenge(witness);
-    else this.actions.reopen();
+    const { unit } = request;
+    if (outcome.kind === 'reply' || outcome.kind === 'exception') this.heard();
+    if (outcome.kind === 'reply' || outcome.kind === 'sent' || outcome.kind === 'lost' || purpose === 'survey') return;
+    if (outcome.kind !== 'exception' && this.settings.endpoint.transport !== 'serial') this.doubtSocket(request);
+    const untried = this.health.isSilent(unit) && !this.checking.has(unit) && this.health.untried(unit);
+    if (untried) this.check(untried, false);
   }
 
   scheduleProbes(): void {
     this.probes.set(this.health.nextProbeAt);
+  }
+
+  private doubtSocket(unanswered: Request): void {
+    const { health, settings } = this;
+    this.silences++;
+    if (unanswered === this.challenge) return this.actions.reopen();
+    const urgent = this.writeInDoubt && settings.endpoint.transport !== 'udp';
+    if (urgent)
+      this.writeLimit.setIfSooner(this.clock.now() + settings.gapMs + WRITE_DOUBT_TIMEOUTS * settings.timeoutMs);
+    if (this.challenge || (!urgent && this.silences < SILENCES_BEFORE_DOUBT)) return;
+    // One silent unit, or one ignored address, must not cost the others their socket: ask something else first.
+    const witness = health.bestRead(unanswered.unit) ?? (urgent ? health.bestRead() : health.untried(unanswered.unit));
+    if (witness) this.startChallenge(witness);
+    else this.actions.reopen();
   }
 
   private stayAwake(now: number): void {
@@ -85,12 +101,12 @@ export class Watchdog {
 
   private startChallenge({ request, owner }: KnownRead): void {
     this.challenge = { ...request };
-    this.check({ request: this.challenge, owner });
+    this.check({ request: this.challenge, owner }, true);
   }
 
-  private check(read: KnownRead): void {
+  private check(read: KnownRead, urgent: boolean): void {
     this.checking.add(read.request.unit);
-    void this.actions.check(read).then(() => {
+    void this.actions.check(read, urgent).then(() => {
       this.checking.delete(read.request.unit);
       if (this.challenge === read.request) this.challenge = undefined;
     });

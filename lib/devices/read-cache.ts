@@ -1,5 +1,6 @@
 import type { Bus } from '../bus/bus';
 import type { Command } from '../bus/client';
+import { toIoError } from '../errors';
 import { perBus } from './device';
 
 /** The tGW-700's factory Read Cache. Assumed on every Modbus TCP connection whose settings name no other. */
@@ -27,13 +28,16 @@ class ReadCache {
 
   /** Runs a write, and remembers it. `points` name what it changes, with their new values. */
   async writing<T>(points: readonly (readonly [string, number | undefined])[], write: Promise<T>): Promise<T> {
-    let known = false;
+    const remember = (known: boolean): void => {
+      if (this.cacheMs > 0) for (const [point, value] of points) this.note(point, known ? value : undefined);
+    };
     try {
       const result = await write;
-      known = true;
+      remember(true);
       return result;
-    } finally {
-      if (this.cacheMs > 0) for (const [point, value] of points) this.note(point, known ? value : undefined);
+    } catch (error) {
+      if (toIoError(error).cause.sent) remember(false);
+      throw error;
     }
   }
 
@@ -48,9 +52,9 @@ class ReadCache {
     }
   }
 
-  async outwait(point: string, waiter: Pick<Command, 'pause'>): Promise<void> {
+  async outwait(point: string, waiter: Pick<Command, 'pause'>, extraMs = 1): Promise<void> {
     const waitMs = (this.written.get(point)?.until ?? 0) - this.bus.clock.now();
-    if (waitMs > 0) await waiter.pause(waitMs + 1);
+    if (waitMs > 0) await waiter.pause(waitMs + extraMs);
   }
 
   private note(point: string, value: number | undefined): void {

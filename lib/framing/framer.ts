@@ -20,8 +20,8 @@ export type Heard =
   | { readonly kind: 'wrong' }
   | { readonly kind: 'push'; readonly pdu: Buffer };
 
-/** What had come by the time a query was given up. `damaged` is a whole reply with a bad checksum. */
-export type Remains = Heard | { readonly kind: 'nothing' | 'noise' | 'damaged' };
+/** What had come by the time a query was given up. */
+export type Remains = Heard | { readonly kind: 'nothing' | 'noise' };
 
 /** Turns queries into bytes, and bytes, however they are cut, into frames. Pure, bounded, and never throwing. */
 export interface Framer {
@@ -38,8 +38,8 @@ export const NO_BYTES: Buffer = Buffer.alloc(0);
 /** A stray byte or two, and any number of zeros, are what an idle line gives when a driver lets go of it. */
 const NOISE_BYTES = 3;
 
-export function leftovers(strayBytes: number, damaged = false): Remains {
-  return { kind: damaged ? 'damaged' : strayBytes >= NOISE_BYTES ? 'noise' : 'nothing' };
+export function leftovers(strayBytes: number): Remains {
+  return { kind: strayBytes >= NOISE_BYTES ? 'noise' : 'nothing' };
 }
 
 export function append(pending: Buffer, chunk: Buffer): Buffer {

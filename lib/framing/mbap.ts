@@ -11,13 +11,15 @@ const REMEMBERED_IDS = 16;
 export class MbapFramer implements Framer {
   private pending = NO_BYTES;
   private inStep = true;
-  private id = 0;
   private query: Query | undefined;
   private strayBytes = 0;
   private readonly givenUp = new Map<number, Query>();
 
-  /** With `datagrams`, a frame never continues in the next chunk. */
-  constructor(private readonly datagrams: boolean) {}
+  /** With `datagrams`, a frame never continues in the next chunk. Transaction ids count on from `id`. */
+  constructor(
+    private readonly datagrams: boolean,
+    private id: number,
+  ) {}
 
   begin(query: Query): Buffer {
     this.dropPending();

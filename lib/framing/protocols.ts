@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { AsciiFramer, asciiLength } from './ascii';
 import type { Framer } from './framer';
 import { MbapFramer } from './mbap';
@@ -16,7 +17,8 @@ export interface Protocol {
 
 export const PROTOCOLS = {
   'modbus-tcp': {
-    framer: (datagrams) => new MbapFramer(datagrams),
+    // A fixed UDP port can still get replies that were meant for the socket before it.
+    framer: (datagrams) => new MbapFramer(datagrams, randomInt(0xffff)),
     frameLength: (pduLength) => pduLength + 7,
     numbered: true,
     serial: false,

@@ -43,13 +43,11 @@ export class RtuFramer implements Framer {
   private pending = NO_BYTES;
   private query: Query | undefined;
   private strayBytes = 0;
-  private damaged = false;
 
   begin(query: Query): Buffer {
     this.pending = NO_BYTES;
     this.query = query;
     this.strayBytes = 0;
-    this.damaged = false;
     return rtuFrame(query.unit, query.pdu);
   }
 
@@ -85,7 +83,7 @@ export class RtuFramer implements Framer {
       return { kind: 'reply', ...found, pdu: pending.subarray(at + 1, -2) };
     }
     this.query = undefined;
-    return leftovers(this.strayBytes + pending.length, this.damaged);
+    return leftovers(this.strayBytes + pending.length);
   }
 
   private findAt(bytes: Buffer, at: number, expected: readonly Query[]): Found {
@@ -97,7 +95,6 @@ export class RtuFramer implements Framer {
         const crcAt = at + 1 + form.length;
         if (crcAt + 2 > bytes.length) found = 'incomplete';
         else if (bytes.readUInt16LE(crcAt) === crc16(bytes, at, crcAt)) return { query, form };
-        else if (query === this.query && form.starts.length > 1) this.damaged = true;
       }
     }
     return found;

@@ -72,7 +72,10 @@ export class SensorGroup {
     }
     const [first] = failures;
     if (!first) return;
-    const ids = failures.map(({ id }) => id).join(', ');
+    const ids = failures
+      .filter(({ error }) => error.cause.sent)
+      .map(({ id }) => id)
+      .join(', ');
     const { code, cause } = first.error;
     throw cause.sent
       ? new IoError(code, text('iwsn.sensorFailed', { ids, error: first.error.text }), cause)
@@ -85,6 +88,13 @@ export class SensorGroup {
     const state = (member.state = freshness.observe(block?.buffer));
     const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
     const extra = { units: { ...this.profile.units }, sensor: about };
-    emit({ payload: this.profile.decode(block), extra, key: sensor.name, state, timestamp: systemClock.wall() });
+    emit({
+      payload: this.profile.decode(block),
+      extra,
+      key: sensor.name,
+      oneOfSeveral: this.members.length > 1,
+      state,
+      timestamp: systemClock.wall(),
+    });
   }
 }

@@ -11,6 +11,8 @@ export interface Output {
   readonly extra?: Message;
   /** Tells apart several outputs of one action, such as sensors. It goes into the topics of points. */
   readonly key?: string;
+  /** It gets `msg.parts` even if all the others fail, since a Join node is waiting for it. */
+  readonly oneOfSeveral?: boolean;
   /** A change of this is sent even with `onChange`. */
   readonly state?: string;
   /** With `onChange`, nothing but a change of `state` is sent. */

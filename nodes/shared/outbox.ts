@@ -38,8 +38,9 @@ export class Outbox {
   /** The messages that answer an input. `reads` says that polls and pushes send the same values. */
   answer(input: Message, unit: number, outputs: readonly Output[], reads: boolean): Message[] {
     if (reads && this.filter) for (const output of outputs) this.filter.changes(unit, output);
-    const [only] = outputs;
-    if (only && outputs.length === 1 && !this.asPoints) return [this.fill(input, unit, only, only.payload)];
+    const [first] = outputs;
+    if (first && outputs.length === 1 && !first.oneOfSeveral && !this.asPoints)
+      return [this.fill(input, unit, first, first.payload)];
 
     const topic = typeof input.topic === 'string' && input.topic !== '' ? input.topic : this.topic;
     const copy = (): Message => this.RED.util.cloneMessage({ ...input, payload: undefined });
@@ -49,7 +50,7 @@ export class Outbox {
       if (points.length === 0) return [this.fill(copy(), unit, output, output.payload)];
       return points.map((point) => this.fillPoint(copy(), topic, unit, output, point));
     });
-    if (messages.length > 1) this.makeSequence(messages);
+    if (messages.length > 1 || first?.oneOfSeveral) this.makeSequence(messages);
     return messages;
   }
 

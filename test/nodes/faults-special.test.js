@@ -1,5 +1,6 @@
 // The field faults that belong to one protocol, one node or Node-RED itself.
 const assert = require('node:assert/strict');
+const { freePort } = require('../../scripts/node-red');
 const { bytes, rtu } = require('../support/frames');
 const { deploy, simulate, useRig } = require('../support/rig');
 const { sleep, until } = require('../support/wait');
@@ -20,13 +21,26 @@ describe('field faults of one protocol or node', () => {
       };
       await flow.ask('r');
       for (const shift of [-1, 5000]) {
-        sim.next({ tamper: (frame) => [forged(frame, (f) => f.writeUInt16BE(f.readUInt16BE(0) + shift)), frame] });
+        sim.next({
+          tamper: (frame) => [forged(frame, (f) => f.writeUInt16BE((f.readUInt16BE(0) + shift) & 0xffff)), frame],
+        });
         assert.deepEqual(await flow.payload('r'), [1000, 1001]);
       }
       sim.script = () => ({ tamper: (frame) => [forged(frame, (f) => (f[6] = 2))] });
       await flow.fails('r', {}, 'BAD_REPLY');
     });
   }
+
+  it('fault 7: a fixed UDP port does not take a reply that was meant for the connection before a redeploy', async () => {
+    const sim = await simulate({ 1: 'modbus' }, { transport: 'udp' });
+    const connection = { ...sim.connection, localPort: await freePort(), timeoutMs: 200, retries: 0 };
+    const flow = await deploy(connection, { r: reader() });
+    let late;
+    sim.next({ tamper: (frame) => ((late = frame), []) }, { tamper: (frame) => [late, frame] });
+    await flow.fails('r', {}, 'TIMEOUT');
+    await flow.redeploy(connection, { r: reader({ address: 7 }) });
+    assert.deepEqual(await flow.payload('r'), [1007, 1008]);
+  });
 
   it('fault 9: a reply whose CRC ends in 00 is read whole, also with its last byte late', async () => {
     const sim = await simulate({ 1: 'modbus' }, { protocol: 'modbus-rtu' });

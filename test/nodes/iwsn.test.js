@@ -122,6 +122,20 @@ describe('remote-io-iwsn', () => {
     });
   }
 
+  it('goes on past several silent sensors in a row, and a lone survivor is still a sequence', async () => {
+    const { sim, flow } = await start({ sensors: [1, 2, 3, 4].map((id) => ({ id })) });
+    await flow.input('n');
+    sim.script = ({ pdu }) => ({ exception: pdu[1] < 4 ? 0x0b : 0 });
+    for (let round = 0; round < 2; round++) {
+      const { error, messages } = await flow.input('n');
+      assert.deepEqual(
+        messages.map(({ sensor, parts }) => [sensor.id, parts.count]),
+        [[4, 1]],
+      );
+      assert.match(error.message, /^Sensor 1, 2, 3 could not/);
+    }
+  });
+
   it('puts the sensor into the topics of points', async () => {
     const { flow } = await start({ sensors: SENSORS, profile: 'ixn-2vb3', output: 'points', topic: 'hall' });
     const { messages } = await flow.input('n', { topic: '' });

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { Client } = require('../../dist/lib/bus/client');
 const { ModbusDevice } = require('../../dist/lib/devices/modbus/driver');
+const { W90 } = require('../../dist/lib/devices/w90/driver');
 const { Poller } = require('../../dist/nodes/shared/poller');
 const { Generic } = require('../../dist/simulator/devices/generic');
 const { benchTop, fakeClock } = require('../support/bench-top');
@@ -136,6 +137,85 @@ describe('the bus', () => {
     top.mute.clear();
     await top.clock.pass(30_000);
     assert.equal(await top.run(top.read(1)), 1001);
+  });
+
+  it('does not keep a unit offline because of an address that it ignores', async () => {
+    const top = await start({ ...SERIAL, keepAliveS: 0 });
+    const { answer } = top;
+    top.answer = (frame) => frame[3] < 90 && answer(frame);
+    await top.run(settled([top.read(98), top.read(99)]));
+    await assert.rejects(top.read(0), { code: 'UNIT_OFFLINE' });
+    await top.clock.pass(30_000);
+    assert.equal(await top.run(top.read(0)), 1000);
+    for (const address of [97, 98, 99]) await assert.rejects(top.run(top.read(address)), { code: 'TIMEOUT' });
+    assert.equal(await top.run(top.read(1)), 1001);
+  });
+
+  it('does not take noise that looks like a damaged reply for the reply', async () => {
+    const top = await start({ retries: 0 });
+    top.replyMs = 1200;
+    const first = settled([top.read(11)]);
+    top.events.data(Buffer.from('01030211223344', 'hex'));
+    top.replyMs = 900;
+    assert.deepEqual(await top.run(Promise.all([first, top.read(22)])), [['BAD_REPLY'], 1022]);
+  });
+
+  it('resets a deaf socket within three timeouts of a write, however full the queue', async () => {
+    const top = await start();
+    const units = [1, 2, 3, 4];
+    await top.run(Promise.all(units.map((unit) => top.read(0, unit))));
+    top.answer = () => undefined;
+    void settled([...units.map((unit) => top.write(1, unit)), ...units.map((unit) => top.read(0, unit))]);
+    await top.clock.pass(3050);
+    assert.equal(top.closes[0], true);
+  });
+
+  it("resets a W90's deaf socket within three timeouts of a write, although its read-back is held up", async () => {
+    const top = await benchTop({ protocol: 'w90-socket' });
+    const w90 = new W90(top.client, 1);
+    w90.protocol.offerKeepAlive();
+    void settled([w90.setOutput(0, true)]);
+    await top.clock.pass(3050);
+    assert.deepEqual(top.closes, [true]);
+  });
+
+  it('keeps alive for a node that stays when another goes', async () => {
+    const top = await start();
+    const gone = new Client(top.bus);
+    new ModbusDevice(top.client, 1).offerKeepAlive('holding', 5);
+    await top.run(top.read(3, 1, gone));
+    await gone.close();
+    await top.clock.pass(70_000);
+    assert.equal(top.order(), 'r3 r5');
+  });
+
+  it('charges a lengthy command for its waiting, and not for its own exchanges', async () => {
+    const top = await start({ expireMs: 100 });
+    top.replyMs = 60;
+    const device = new ModbusDevice(top.client, 1);
+    const lengthy = (between) => async (command) => {
+      for (const address of [1, 2, 3, 4]) {
+        await device.write('holding', address, [1], command);
+        await between();
+      }
+    };
+    await top.run(
+      top.client.command(
+        1,
+        lengthy(() => {}),
+        { lengthy: true },
+      ),
+    );
+    await assert.rejects(
+      top.run(
+        top.client.command(
+          1,
+          lengthy(() => top.read(0)),
+          { lengthy: true },
+        ),
+      ),
+      { code: 'EXPIRED' },
+    );
   });
 
   it('stops probing a unit that nobody wants any more', async () => {

@@ -16,6 +16,9 @@ export type Writable = { [Name in keyof Points]: Points[Name] extends { write: n
 /** The manual shows texts of 4, 11 and 13 characters; the count byte decides. */
 const TEXT_LENGTHS = upTo(32).map((index) => index + 1);
 
+/** Lets polls that have waited out the same cache read before the next clear makes them wait again. */
+const READERS_FIRST_MS = 150;
+
 /** The module's frames: a read has no quantity, and every reply has a byte count and no address. */
 export class W509Wire {
   constructor(
@@ -55,7 +58,7 @@ export class W509Wire {
     const changed: Readable[] = what === 'counter' ? ['counter'] : ['highLatch', 'lowLatch'];
     const points = changed.map((name) => [this.point(name, channel), undefined] as const);
     // A gateway takes this for a read, and would answer a quick repeat from its cache without passing it on.
-    for (const [point] of points) await cache.outwait(point, via);
+    for (const [point] of points) await cache.outwait(point, via, READERS_FIRST_MS);
     await cache.writing(points, via.send(this.request('write', code, [address + channel], [1])));
   }
 
