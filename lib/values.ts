@@ -84,7 +84,7 @@ export function oneOf<const T extends string | number>(choices: readonly T[]): K
   const byText = new Map<string | undefined, T>(choices.map((choice) => [String(choice).toLowerCase(), choice]));
   return {
     parse: (value) => byText.get(anyText.parse(value)?.toLowerCase()),
-    expected: text('kind.oneOf', { choices: choices.join(', ') }),
+    expected: text(choices.length === 1 ? 'kind.exactly' : 'kind.oneOf', { choices: choices.join(', ') }),
   };
 }
 

@@ -29,8 +29,11 @@ export class Failures {
       }
       case 'garbled':
         return this.at(unit, 'BAD_REPLY', text('error.garbled'), sent);
-      case 'silence':
-        return this.at(unit, 'TIMEOUT', text('error.timeout', { timeoutMs: this.settings.timeoutMs }), sent);
+      case 'silence': {
+        const { endpoint, timeoutMs, protocol } = this.settings;
+        const key = endpoint.transport === 'serial' ? 'error.timeout' : 'error.timeoutOnNetwork';
+        return this.at(unit, 'TIMEOUT', text(key, { timeoutMs, protocol }), sent);
+      }
       default:
         return this.at(unit, 'NOT_CONNECTED', text('error.linkLost'), sent);
     }

@@ -145,7 +145,7 @@ describe('the admin routes, with adminAuth and a custom httpAdminRoot', function
     assert.deepEqual([connections[0].name, selected.status.units[0].state], ['Hall', 'online']);
     assert.deepEqual(
       [request.hex.slice(6), request.meaning],
-      ['00 00 00 06 01 03 00 05 00 01', 'read 1 holding registers from 5'],
+      ['00 00 00 06 01 03 00 05 00 01', 'read holding registers from 5, quantity 1'],
     );
     assert.match(reply.hex, /03 02 03 ED$/);
     await deploy([]);

@@ -198,6 +198,15 @@ describe('remote-io-gateway findings', function () {
     /Protocol Exception and Read Cache to 0/,
   );
 
+  it('does not say that other units answer unless one has since', async () => {
+    const { sim, flow, finds } = await start({ nodes: { a: poller(1, 0), b: poller(2) } });
+    await flow.ask('a');
+    sim.fault({ silent: true }, 2);
+    assert.match((await finds('UNIT_SILENT 2')).message, /whole line may be dead/);
+    await flow.ask('a');
+    assert.match((await finds('UNIT_SILENT 2')).message, /Other units answer/);
+  });
+
   it('a serial port that is not there', async () => {
     const { finds } = await start({ connection: { transport: 'serial', protocol: '', path: '/dev/no-such-port' } });
     assert.match((await finds('LINK_DOWN')).message, /Check the path/);

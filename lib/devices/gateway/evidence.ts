@@ -53,6 +53,10 @@ export class Evidence {
     return asked.length - 1 - asked.findLastIndex(spoke);
   }
 
+  get answeredAt(): number {
+    return this.marks.findLast((mark) => isAnswer(outcomeOf(mark)))?.at ?? -Infinity;
+  }
+
   get answers(): boolean {
     return this.marks.slice(-FEWEST_MARKS).some((mark) => isAnswer(outcomeOf(mark)));
   }

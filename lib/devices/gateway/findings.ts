@@ -102,7 +102,12 @@ function silenceFindings(bus: Bus, units: readonly Evidence[]): Finding[] {
     const only = units.length === 1 ? (units[0]?.unit ?? null) : null;
     return [error('ALL_SILENT', only, { units: units.map(({ unit }) => unit).join(', '), remedy })];
   }
-  return silent.map(({ unit, silences }) => error('UNIT_SILENT', unit, { count: silences }));
+  return silent.map(({ unit, silences, marks }) => {
+    const since = marks.at(-silences)?.at ?? 0;
+    const othersAnswer = units.some((other) => other.answeredAt > since);
+    const others = text(othersAnswer ? 'evidence.othersAnswer' : 'evidence.othersUnknown');
+    return error('UNIT_SILENT', unit, { count: silences, others });
+  });
 }
 
 function timeoutFinding(bus: Bus, units: readonly Evidence[], { slaveTimeoutMs }: Assumptions): Finding | undefined {
