@@ -61,7 +61,12 @@ describe('CSV export', () => {
 
   it('imports back unchanged, with nothing to warn of or ask', () => {
     const roundTrip = (fields) =>
-      assert.deepEqual(importTable(Buffer.from(exportCsv(fields))), { fields, warnings: [], questions: [] });
+      assert.deepEqual(importTable(Buffer.from(exportCsv(fields))), {
+        fields,
+        skipped: 0,
+        warnings: [],
+        questions: [],
+      });
     fc.assert(fc.property(map, roundTrip), { seed: SEED, numRuns: 2000 });
   });
 

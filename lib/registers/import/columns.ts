@@ -1,12 +1,14 @@
-import { badInput } from '../../errors';
 import { quote, text } from '../../text';
 import { readAddress } from './addresses';
-import { isNothing, keyOf, termOf } from './cells';
+import { isNothing, keyOf } from './cells';
 import { roleOf, type Role } from './headings';
+import { missingColumn } from './missing';
 import type { Report } from './report';
 import type { Row, Sheet } from './rows';
+import { readSign } from './sign-phrases';
 import { readTables } from './tables';
 import { readType } from './types';
+import { warnOfUnused } from './unused';
 
 export interface Column {
   index: number;
@@ -27,6 +29,8 @@ export interface Columns {
   offset?: Column;
   unit?: Column;
   order?: Column;
+  sign?: Column;
+  minimum?: Column;
   invalid?: Column;
   bit?: Column;
   /** The headings are a map's own keys, so the cells mean what those keys mean. */
@@ -46,7 +50,8 @@ export function cellOf(row: Pick<Row, 'cells'>, column: Column | undefined): str
   return (column && row.cells[column.index]) ?? '';
 }
 
-export function findColumns({ header, body }: Sheet, report: Report): Columns {
+export function findColumns(sheet: Sheet, report: Report): Columns {
+  const { header, body } = sheet;
   const sample = body.slice(0, SAMPLE_ROWS);
   const keys = header.cells.map(keyOf);
   const isOwn = OWN_KEYS.every((key) => keys.includes(key));
@@ -71,23 +76,21 @@ export function findColumns({ header, body }: Sheet, report: Report): Columns {
   const wordy = withRole('name', 'subject', 'description');
   const name = wordy.find((column) => valuesOf(column).some((cell) => !/^\d+$/.test(cell))) ?? wordy[0];
   const addresses = withRole('address');
-  if (!name || addresses.length === 0) throw badInput('import.noHeader');
+  if (!name || addresses.length === 0) throw missingColumn(header, name ? 'address' : 'name');
 
-  const ignore = ({ heading }: Column): void => report.warn(text('import.ignoredColumn', { heading: quote(heading) }));
+  const ignored: Column[] = [];
   const one = (...roles: Role[]): Column | undefined => {
     const candidates = withRole(...roles);
     const [first, ...others] = candidates.filter((column) => valuesOf(column).length > 0);
-    others.forEach(ignore);
+    ignored.push(...others);
     return first ?? candidates[0];
   };
-  all.filter((column) => !column.role && valuesOf(column).some(looksLikeScale)).forEach(ignore);
 
-  return {
+  const notes = withRole('remarks', 'description', 'range')
+    .filter((column) => column !== name)
+    .slice(0, MAX_ALIKE);
+  const single = {
     name,
-    addresses: addresses.slice(0, MAX_ALIKE),
-    notes: withRole('remarks', 'description', 'range')
-      .filter((column) => column !== name)
-      .slice(0, MAX_ALIKE),
     table: withRole('table', 'function')[0],
     type: withRole('dataType', 'type')[0],
     access: withRole('access')[0],
@@ -96,11 +99,14 @@ export function findColumns({ header, body }: Sheet, report: Report): Columns {
     offset: one('offset'),
     unit: withRole('unit')[0],
     order: one('order'),
+    sign: withRole('sign')[0],
+    minimum: withRole('minimum')[0],
     invalid: one('invalid'),
     bit: one('bit'),
-    isOwn,
-    isExport,
   };
+  for (const { heading } of ignored) report.warn(text('import.ignoredColumn', { heading: quote(heading) }));
+  warnOfUnused(sheet, [...Object.values(single), ...addresses, ...notes, ...ignored], report);
+  return { ...single, addresses: addresses.slice(0, MAX_ALIKE), notes, isOwn, isExport };
 }
 
 /** Vendors use a few headings for quite different things. */
@@ -122,6 +128,9 @@ function roleByContent({ role, heading }: Column, values: string[]): Role | unde
       return values.every((cell) => /^(r|ro|w|wo|rw)$/.test(keyOf(cell))) ? 'access' : role;
     case 'order':
       return values.every((cell) => /^\d{1,3}$/.test(cell)) && keyOf(heading) === 'order' ? undefined : role;
+    case 'sign':
+      // 符號 also heads a column of symbols, such as U and Ia.
+      return values.filter((cell) => readSign(cell, heading)).length >= values.length / 2 ? role : undefined;
     case 'length':
       return holdsWords() && keyOf(heading) === 'quantity' ? 'subject' : role;
     default:
@@ -139,8 +148,4 @@ function followsAddress(rows: Row[], offset: Column, address: Column): boolean {
   const [only] = pairs;
   if (pairs.length === 1 && only) return only.from > 0 && (only.step === 0 || only.step === 1);
   return inStep.length > pairs.length / 2 && new Set(inStep.map(({ from }) => from)).size > 1;
-}
-
-function looksLikeScale(cell: string): boolean {
-  return /^(?:0[.,]0*1|(?:1 ?\/|[x×*/÷]) ?(?:10+|0[.,]0*1))$|divide|multiply|[除乘]以/i.test(termOf(cell));
 }

@@ -1,20 +1,22 @@
 import { badInput } from '../../errors';
 import { quote, text } from '../../text';
-import type { Field } from '../field';
+import type { Field, FieldType } from '../field';
 import { isNothing, oneLine, termOf, unguard } from './cells';
 import { cellOf, type Columns } from './columns';
 import type { Entry } from './entries';
 import type { Numbers } from './numbers';
 import { readRemark, type Remark } from './remarks';
 import type { Report } from './report';
-import { isPowerOfTen, readScale, scaleInUnit, type Scale } from './scales';
+import { ScaleColumn } from './scale-column';
+import { scaleInUnit, type Scale } from './scales';
+import { isNumeric } from './types';
 
 export type Conversion = Pick<Field, 'scale' | 'offset' | 'unit'>;
 
 /** Works out each row's scale, offset and unit from all the cells that may state them. Rows come in order. */
 export class Conversions {
   private readonly remarks = new Map<string, Remark & { cell: string }>();
-  private readonly gainsLookLikeDivisors: boolean;
+  private readonly scaleColumn: ScaleColumn;
   /** The last scale stated, while a merged cell could still carry it down. */
   private above: { row: number; scale: number; unit: string | undefined; isInRemarks: boolean } | undefined;
 
@@ -24,7 +26,7 @@ export class Conversions {
     private readonly numbers: Numbers,
     private readonly report: Report,
   ) {
-    this.gainsLookLikeDivisors = !entries.some((entry) => /^0?[.,]/.test(cellOf(entry, columns.scale)));
+    this.scaleColumn = new ScaleColumn(entries, columns, numbers, report);
   }
 
   /** Called for every row, so that a scale is not carried past a row that ends its merged cell and is then skipped. */
@@ -34,19 +36,22 @@ export class Conversions {
     if (!entry.continues || sources.some((column) => cellOf(entry, column) !== '')) this.above = undefined;
   }
 
-  of(entry: Entry, isNumeric: boolean): Conversion {
+  of(entry: Entry, type: FieldType): Conversion {
     const { columns, numbers } = this;
     const unitCell = oneLine(cellOf(entry, columns.unit));
     const ownUnit = unitCell === '' ? undefined : unguard(unitCell);
-    if (columns.isExport) return { scale: this.inColumn(entry)?.factor, offset: this.offsetOf(entry), unit: ownUnit };
-    if (!isNumeric) return { unit: isNothing(unitCell) ? undefined : unitCell };
+    if (columns.isExport)
+      return { scale: this.scaleColumn.of(entry)?.factor, offset: this.offsetOf(entry), unit: ownUnit };
+    if (!isNumeric(type)) return { unit: isNothing(unitCell) ? undefined : unitCell };
 
     const offset = this.offsetOf(entry);
-    const inColumn = this.inColumn(entry);
+    const inColumn = this.unlessDisplay(entry, type, this.scaleColumn.of(entry));
     const inUnit = isNothing(unitCell) ? undefined : scaleInUnit(unitCell, numbers);
     const notes = columns.notes.map((column) => this.remark(cellOf(entry, column)));
-    const name = this.remark(entry.name);
-    const inWords = [...notes, name].map(({ scale, isUnclear }) => (isUnclear ? undefined : scale));
+    const name = { cell: entry.name, ...readRemark(entry.name, numbers, true) };
+    const inWords = [...notes, name].map(({ scale, isUnclear }) =>
+      isUnclear ? undefined : this.unlessDisplay(entry, type, scale),
+    );
     const scale = this.agreed(entry, [inColumn, inUnit, ...inWords]);
 
     // A name such as "Pulses x 10" may be only a name, so it never costs the row.
@@ -92,24 +97,11 @@ export class Conversions {
     return answer === 'yes' ? { ...own, scale, unit: own.unit ?? unit } : own;
   }
 
-  private inColumn(entry: Entry): Scale | undefined {
-    const column = this.columns.scale;
-    const cell = cellOf(entry, column);
-    if (!column || isNothing(cell)) return undefined;
-    if (column.role === 'decimals' && /^\d$/.test(cell)) return { factor: Number(`1e-${cell}`) };
-
-    const scale = column.role === 'decimals' ? undefined : readScale(cell, this.numbers);
-    // "1%" is 0.01 in a spreadsheet's format, unless the value itself is a percentage.
-    const isPercent = scale?.unit === '%' && !cellOf(entry, this.columns.unit).includes('%');
-    if (!scale || isPercent) throw badInput('import.badScale', { value: quote(cell) });
-    if (!scale.isBare || scale.unit !== undefined || scale.factor === 1) return scale;
-
-    const guess = this.gainsLookLikeDivisors && isPowerOfTen(scale.factor) ? 'divide' : 'multiply';
-    const divides =
-      column.role === 'divisor' ||
-      (column.role === 'gain' && this.report.ask('gain', guess, { heading: quote(column.heading) }) === 'divide');
-    if (divides && !Number.isFinite(1 / scale.factor)) throw badInput('import.badScale', { value: quote(cell) });
-    return divides ? { factor: 1 / scale.factor } : scale;
+  /** A float carries its own decimal point. */
+  private unlessDisplay(entry: Entry, type: FieldType, scale: Scale | undefined): Scale | undefined {
+    if (!scale?.isDecimals || !type.startsWith('float')) return scale;
+    if (scale.factor !== 1) this.report.warnRow(entry, text('import.floatDecimals', { scale: scale.factor }));
+    return undefined;
   }
 
   private offsetOf(entry: Entry): number | undefined {

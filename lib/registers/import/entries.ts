@@ -6,6 +6,7 @@ import { cellOf, type Columns } from './columns';
 import { headerScore } from './headings';
 import type { Place, Report } from './report';
 import type { Row, Sheet } from './rows';
+import { statesOrder } from './table-notes';
 import { tableInTitle } from './tables';
 
 /** A row that is meant to be a field. */
@@ -24,7 +25,8 @@ const TOTAL = /^(total|sum|[合總总][計计]):?$/i;
 const RESERVED = /^(reserved?|notused|unused|spare|保留|預留|预留|未使用|備用|备用)$/;
 
 /** Sorts the rows below the header into entries and the rest: section titles, repeated headers, footnotes. */
-export function findEntries(sheet: Sheet, columns: Columns, report: Report): Entry[] {
+export function findEntries(sheet: Sheet, columns: Columns, report: Report): { entries: Entry[]; notes: Row[] } {
+  const notes = [...sheet.titles];
   const entries: Entry[] = [];
   let section = sheet.titles.map(titleTable).findLast((table) => table !== undefined);
   let continues = false;
@@ -44,7 +46,9 @@ export function findEntries(sheet: Sheet, columns: Columns, report: Report): Ent
       }
       const table = titleTable(row);
       if (table || filled(row).length === 1 || addresses.every(isNothing)) {
+        const isNote = table !== undefined || (filled(row).length === 1 && statesOrder(row));
         if (table) section = table;
+        if (isNote) notes.push(row);
         else report.skipRow({ ...place, name: place.name || (filled(row)[0] ?? '') }, text('import.noAddress'));
         continues = false;
         continue;
@@ -61,7 +65,7 @@ export function findEntries(sheet: Sheet, columns: Columns, report: Report): Ent
       continues = true;
     }
   }
-  return entries;
+  return { entries, notes };
 }
 
 function filled(row: Row): string[] {

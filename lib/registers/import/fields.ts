@@ -1,6 +1,6 @@
 import { badInput, IoError } from '../../errors';
 import { quote, text } from '../../text';
-import { ADDRESS_COUNT, isBitTable, widthOf, type Field, type Order, type Table } from '../field';
+import { ADDRESS_COUNT, isBitTable, widthOf, type Field, type Table } from '../field';
 import { isNothing, keyOf, oneLine } from './cells';
 import { cellOf, type Columns } from './columns';
 import { Conversions } from './conversions';
@@ -10,18 +10,21 @@ import { locate, type Location } from './locate';
 import { Names } from './names';
 import { findNumberings, type Numbering } from './numbering';
 import { Numbers } from './numbers';
-import { orderInRemark, readOrder } from './orders';
+import { Ordering } from './ordering';
 import { Occupancy } from './overlaps';
 import type { Report } from './report';
 import { Shapes } from './shapes';
+import { typeBySign, withSign } from './signs';
+import type { TableOrder } from './table-notes';
 import { readTables } from './tables';
-import { isNumeric, readType, type StatedType } from './types';
+import { readType, type StatedType } from './types';
 
 interface Context {
   columns: Columns;
   numberings: Numbering[];
   numbers: Numbers;
   shapes: Shapes;
+  ordering: Ordering;
   conversions: Conversions;
   report: Report;
 }
@@ -29,7 +32,13 @@ interface Context {
 const PREFERRED_TABLES: Table[] = ['holding', 'input', 'coil', 'discrete'];
 
 /** Makes a field of each entry. Whatever can't read its cell throws an `IoError`, which skips that row alone. */
-export function readFields(entries: Entry[], columns: Columns, delimiter: string, report: Report): Field[] {
+export function readFields(
+  entries: Entry[],
+  columns: Columns,
+  delimiter: string,
+  order: TableOrder | undefined,
+  report: Report,
+): Field[] {
   const numeric = entries.flatMap((entry) => [cellOf(entry, columns.scale), cellOf(entry, columns.offset)]);
   const numbers = new Numbers(numeric, delimiter, report);
   const context: Context = {
@@ -37,6 +46,7 @@ export function readFields(entries: Entry[], columns: Columns, delimiter: string
     numberings: findNumberings(entries, columns, report),
     numbers,
     shapes: new Shapes(entries, columns, report),
+    ordering: new Ordering(columns, order, report),
     conversions: new Conversions(entries, columns, numbers, report),
     report,
   };
@@ -61,20 +71,22 @@ export function readFields(entries: Entry[], columns: Columns, delimiter: string
 }
 
 function readField(entry: Entry, context: Context): Field {
-  const { columns, numberings, numbers, shapes, conversions, report } = context;
+  const { columns, numberings, numbers, shapes, ordering, conversions, report } = context;
   conversions.enter(entry);
   const location = locate(entry, numberings, report);
   const typeCell = cellOf(entry, columns.type);
-  const stated = readType(typeCell);
+  const stated = readType(typeCell) ?? typeBySign(entry, columns);
   if (!stated && !isNothing(typeCell)) throw badInput('import.badType', { value: quote(oneLine(typeCell)) });
 
   const table = tableOf(entry, location, stated, context);
-  const { type, length, bit } = shapes.of(entry, table, stated, location);
+  const shape = shapes.of(entry, table, stated, location);
+  const { length, bit } = shape;
+  const type = withSign(shape.type, entry, columns, report);
   const { address } = location;
   if (address + widthOf({ type, length }) > ADDRESS_COUNT) throw badInput('import.addressRange', { value: address });
 
-  const order = orderOf(entry, columns) ?? stated?.order;
-  const { scale, offset, unit } = conversions.of(entry, isNumeric(type));
+  const order = ordering.of(entry, shape, stated?.order);
+  const { scale, offset, unit } = conversions.of(entry, type);
   const invalid = readInvalid(cellOf(entry, columns.invalid), type, columns.isExport, numbers);
   const optional = Object.entries({ order, scale, offset, unit, invalid, length, bit });
   return { name: entry.name, table, address, type, ...Object.fromEntries(optional.filter(([, v]) => v !== undefined)) };
@@ -99,14 +111,6 @@ function tableOf(entry: Entry, location: Location, stated: StatedType | undefine
   const table = isEither ? 'holding' : (allowed.find((candidate) => isBitTable(candidate) === isBit) ?? allowed[0]);
   if (!table) throw badInput('import.tablesDisagree', { value: quote(oneLine(cell)) });
   return table;
-}
-
-function orderOf(entry: Entry, columns: Columns): Order | undefined {
-  const cell = cellOf(entry, columns.order);
-  if (isNothing(cell)) return columns.notes.map((column) => orderInRemark(cellOf(entry, column))).find(Boolean);
-  const order = readOrder(cell, columns.order?.heading);
-  if (!order) throw badInput('import.badOrder', { value: quote(oneLine(cell)) });
-  return order;
 }
 
 function warnOfDoubts(entry: Entry, { columns, report }: Context): void {

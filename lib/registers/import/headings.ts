@@ -38,7 +38,8 @@ const VOCABULARY = {
     '(資料|數據|数据|暫存器|寄存器|位元組|字節|字节|字組|字)?(長度|长度|數量|数量|個數|个数)|(暫存器|寄存器|位元組|字節|字节|字組|字)(數|数)',
   ],
   scale: [
-    'scal(e|ing)(factor)?|(conversion|multiplication)?factor|multiplier|resolution|coefficient|ratio|conversion|formula',
+    'scal(e|ing)(factor)?|(conversion|multiplication)?factor|multiplier|resolution|coefficient|ratio|conversion|(conversion|calculation)?formula|calculation|equation|exponent|scaler',
+    '(計算|计算|換算|换算|轉換|转换)?公式|(計算|计算|換算|换算|轉換|转换)(方法|方式|關係|关系)|指數|指数',
     '(縮放|缩放|比例|換算|换算|轉換|转换)?(係數|系数|因子|比例)|倍率|倍數|倍数|乘數|乘数|解析度|分辨率|縮放|缩放|換算|换算',
   ],
   divisor: ['divisor|divider|divideby', '除數|除数'],
@@ -47,6 +48,11 @@ const VOCABULARY = {
   offset: ['(value)?offset|bias', '偏移(量|值)?|偏置'],
   unit: ['(engineering|eng|data|physical)?units?|uom|unitofmeasure(ment)?', '(工程|資料|数据)?(單位|单位)'],
   order: ['(byte|word)?order|endian(ness)?', '(位元組|字節|字节|字組|字)(順序|顺序|序)'],
+  sign: [
+    '(is)?(un)?signed|sign|signedness|signedunsigned',
+    '(是否)?(有|無|无|有無|有无|帶|带)?(符號|符号)|正負號?|正负号?',
+  ],
+  minimum: ['min(imum)?(value)?|lower?limit', '最小值|下限'],
   invalid: ['invalid(value)?|nan(value)?|nullvalue|nodata', '(無效|无效)值?'],
   bit: ['bit(no|number|index|position|offset)?', '位元?|位號|位号|位偏移'],
   address: [

@@ -15,9 +15,3 @@ export function readOrder(cell: string, heading = ''): Order | undefined {
   const isAboutWords = /^(word|字組?(順序|顺序|序))/.test(keyOf(heading));
   return isAboutWords && /^(le|little|小端)/.test(key) ? 'CDAB' : order;
 }
-
-/** Only the spellings that can mean nothing else count inside a remark. */
-export function orderInRemark(remark: string): Order | undefined {
-  const [phrase] = /\b(?:cdab|badc|dcba|(?:low|high) word first|[lm]sw first)\b|[高低]字組?在前/i.exec(remark) ?? [];
-  return phrase === undefined ? undefined : readOrder(phrase);
-}

@@ -13,6 +13,7 @@ export class Report {
   readonly questions: Question[] = [];
   /** Why the first row with an address was left out. */
   firstSkip: Text | undefined;
+  skipped = 0;
   private readonly answers: Map<QuestionId, string>;
   private readonly general: Text[] = [];
   private readonly byRow: { row: number; warning: Text }[] = [];
@@ -45,15 +46,20 @@ export class Report {
     this.general.push(warning);
   }
 
+  warnAt(row: number, warning: Text): void {
+    this.byRow.push({ row, warning });
+  }
+
   warnRow({ row, name }: Place, reason: Text): void {
-    this.byRow.push({ row, warning: text('import.row', { row, name: quote(name), reason }) });
+    this.warnAt(row, text('import.row', { row, name: quote(name), reason }));
   }
 
   skipRow({ row, name }: Place, reason: Text): Text {
     const warning = name
       ? text('import.skipped', { row, name: quote(name), reason })
       : text('import.skippedUnnamed', { row, reason });
-    this.byRow.push({ row, warning });
+    this.warnAt(row, warning);
+    this.skipped++;
     return warning;
   }
 

@@ -4,6 +4,7 @@ import { MAX_FIELDS } from '../field';
 import { termOf, tidy } from './cells';
 import { headerScore } from './headings';
 import { MAX_COLUMNS, MAX_TITLE_ROWS } from './limits';
+import { noHeader } from './missing';
 
 export interface Row {
   /** As a spreadsheet numbers it: from 1, with empty rows, and a cell of several lines counting once. */
@@ -31,14 +32,19 @@ export function readSheet(content: string): Sheet {
   const source = withoutEmptyEnd(content.replace(/\r\n?/g, '\n').replace(/^"?sep=."?\n/i, ''));
   if (source === '') throw badInput('import.empty');
 
-  const [best] = DELIMITERS.flatMap((delimiter) => {
-    const top = cut(source.slice(0, HEADER_SEARCH_LENGTH), delimiter).slice(0, MAX_TITLE_ROWS + 1);
-    const index = top.findIndex(({ cells }) => headerScore(cells) > 0);
-    return index < 0 ? [] : [{ delimiter, index, score: headerScore(top[index]?.cells ?? []) }];
-  }).sort((a, b) => b.score - a.score);
+  const tops = DELIMITERS.map((delimiter) => ({
+    delimiter,
+    top: cut(source.slice(0, HEADER_SEARCH_LENGTH), delimiter).slice(0, MAX_TITLE_ROWS + 1),
+  }));
+  const [best] = tops
+    .flatMap(({ delimiter, top }) => {
+      const index = top.findIndex(({ cells }) => headerScore(cells) > 0);
+      return index < 0 ? [] : [{ delimiter, index, score: headerScore(top[index]?.cells ?? []) }];
+    })
+    .sort((a, b) => b.score - a.score);
   const rows = best ? cut(source, best.delimiter) : [];
   const header = best && rows[best.index];
-  if (!header) throw badInput('import.noHeader');
+  if (!header) throw noHeader(tops.flatMap(({ top }) => top));
 
   const body = rows.slice(best.index + 1);
   if (body.length > MAX_FIELDS) throw badInput('import.tooManyRows');

@@ -1,4 +1,5 @@
 import { termOf } from './cells';
+import { rightSideOf, SUBJECT } from './formulas';
 import { NUMBER, type Numbers } from './numbers';
 
 export interface Scale {
@@ -8,6 +9,8 @@ export interface Scale {
   isBare?: boolean;
   /** "×10" can also mean that the register holds ten times the value. */
   isDoubtful?: boolean;
+  /** From a count of decimal places, which on a float may be only how it is shown. */
+  isDecimals?: boolean;
 }
 
 const UNITS = new RegExp(
@@ -15,9 +18,8 @@ const UNITS = new RegExp(
     '|[°º] ?[CF]|[℃℉°%K]|deg ?[CF]|% ?RH|ppm|ppb|rpm|RPM|psi|hPa|lux|lx|dBm?|min|h|cm|m[²³23]' +
     '|(?:[mµμuk]?[mgLlW]|m[³3])/(?:s[²2]?|min|h|L|m[²³23])|秒|度|伏|安|瓦)$',
 );
-const SUBJECT = String.raw`(?:(?:raw|value|data|reg(?:ister)?|reading)(?: value)? ?)?`;
-const DIVIDE = new RegExp(`^${SUBJECT}(?:divided? by|div|除以?|[/÷]) ?(${NUMBER}) ?(.*)$`, 'i');
-const MULTIPLY = new RegExp(`^${SUBJECT}(?:(multiply by|times|乘以?)|[x×*]) ?(${NUMBER}) ?(.*)$`, 'i');
+const DIVIDE = new RegExp(`^(?:${SUBJECT} ?)?(?:divided? by|div|除以?|[/÷]) ?(${NUMBER}) ?(.*)$`, 'i');
+const MULTIPLY = new RegExp(`^(?:${SUBJECT} ?)?(?:(multiply by|times|乘以?)|[x×*]) ?(${NUMBER}) ?(.*)$`, 'i');
 const FRACTION = new RegExp(`^[x×*]? ?(${NUMBER}) ?/ ?(${NUMBER}) ?(.*)$`, 'i');
 const POWER = /^[x×*]? ?10 ?(?:\^|\*\*) ?\(?([-+]?\d\d?)\)? ?(.*)$/i;
 const BARE = new RegExp(`^(${NUMBER}) ?(.*)$`, 'i');
@@ -32,7 +34,8 @@ export function isPowerOfTen(value: number): boolean {
 
 /** Reads a text that is a scale and at most a well-known unit. */
 export function readScale(cell: string, numbers: Numbers): Scale | undefined {
-  const term = termOf(cell);
+  const formula = rightSideOf(termOf(cell));
+  const term = formula ?? termOf(cell);
   let match: RegExpExecArray | null;
   if ((match = DIVIDE.exec(term))) {
     const [, divisor = '', rest = ''] = match;
@@ -49,7 +52,7 @@ export function readScale(cell: string, numbers: Numbers): Scale | undefined {
   if ((match = MULTIPLY.exec(term))) {
     const [, verb, factor = '', rest = ''] = match;
     const scale = scaleOf(rest, () => numbers.read(factor) ?? NaN);
-    return scale && { ...scale, isDoubtful: verb === undefined && scale.factor > 1 };
+    return scale && { ...scale, isDoubtful: verb === undefined && formula === undefined && scale.factor > 1 };
   }
   const [, factor, rest = ''] = BARE.exec(term) ?? [];
   const scale = factor === undefined ? undefined : scaleOf(rest, () => numbers.read(factor) ?? NaN);

@@ -20,10 +20,13 @@ const MAX_COMPOUND_LENGTH = 32;
 const NAMES: Record<FieldType, RegExp> = {
   bool: /^(bool|boolean|coil|digital|布林值?|布[尔爾][型值]?|開關量|开关量)$/,
   bit: /^(1?bit|位元?)$/,
-  int16: /^(s?int16|(signed)?(int|integer|short|shortint)|signedword|sword|整[數数型]|短整[數数型])$/,
-  uint16: /^(word|uword|uint|ushort|unsigned(int|integer|short|shortint|word)|字|字組|(bitmap|bitfield|enum)16)$/,
-  int32: /^(dint|(signed)?long(int)?|signeddword|[長长]整[數数型])$/,
-  uint32: /^(dword|doubleword|udint|ulong|unsigned(long(int)?|dword)|[雙双]字組?|(bitmap|bitfield|enum)32)$/,
+  int16:
+    /^(s?int16|(signed)?(int|integer|short|shortint)|signedword|sword|整[數数型]|(有符?[號号])?短整[數数型]|有符?[號号]字組?)$/,
+  uint16:
+    /^(word|uword|uint|ushort|unsigned(int|integer|short|shortint|word)|([無无]符?[號号])?字組?|[無无]符?[號号]短整[數数型]|(bitmap|bitfield|enum)16)$/,
+  int32: /^(dint|(signed)?long(int)?|signeddword|(有符?[號号])?[長长]整[數数型]|有符?[號号][雙双]字組?)$/,
+  uint32:
+    /^(dword|doubleword|udint|ulong|unsigned(long(int)?|dword)|([無无]符?[號号])?[雙双]字組?|[無无]符?[號号][長长]整[數数型]|(bitmap|bitfield|enum)32)$/,
   float32: /^(real|single|(ieee(754)?)?float(ing(point)?)?(ieee(754)?)?|ieee754|([單单]精度)?浮[點点][數数型]?)$/,
   int64: /^(lint|(signed)?longlong)$/,
   uint64: /^(ulint|lword|qword|ulonglong|unsignedlonglong)$/,
@@ -32,8 +35,8 @@ const NAMES: Record<FieldType, RegExp> = {
 };
 /** What is left of a name such as `U16`, `INT32S` or "16-bit unsigned" once its size is taken out. */
 const KINDS = {
-  uint: /^(u|ui|uint|un|uns|intu|word|dword|unsigned(int|integer|short|long|word)?|(int|integer)unsigned|[無无]符?[號号](整[數数型]|[數数])?)$/,
-  int: /^(s|i|sint|ints|(signed)?(int|integer|short|long)|(int|integer)?signed|有符?[號号](整[數数型]|[數数])?|整[數数型])$/,
+  uint: /^(u|ui|uint|un|uns|intu|word|dword|unsigned(int|integer|short|long|word)?|(int|integer)unsigned|[無无]符?[號号]([長长短]?整[數数型]|[數数])?)$/,
+  int: /^(s|i|sint|ints|(signed)?(int|integer|short|long)|(int|integer)?signed|有符?[號号]([長长短]?整[數数型]|[數数])?|[長长短]?整[數数型])$/,
   float: /^(f|fp|real|(ieee(754)?)?float(ing(point)?)?|浮[點点][數数型]?)$/,
 };
 

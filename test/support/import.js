@@ -1,0 +1,49 @@
+// Builds small register tables, and checks what the import makes of them.
+const assert = require('node:assert/strict');
+const { importTable } = require('../../dist/lib/registers/import');
+const { render } = require('../../dist/lib/text');
+
+const tabs = (...rows) => rows.map((cells) => cells.join('\t')).join('\n');
+const read = (table, answers) => importTable(typeof table === 'string' ? Buffer.from(table) : table, answers);
+const said = ({ warnings }) => warnings.map((warning) => render(warning));
+const asked = ({ questions }) => Object.fromEntries(questions.map(({ id, chosen }) => [id, chosen]));
+const pick = ({ fields }, key) => fields.map((field) => field[key]);
+
+function clean(table, answers) {
+  const result = read(table, answers);
+  assert.deepEqual(said(result), []);
+  return result.fields;
+}
+
+function assertWarns(result, ...patterns) {
+  const warnings = said(result);
+  assert.equal(warnings.length, patterns.length, warnings.join('\n'));
+  patterns.forEach((pattern, index) => assert.match(warnings[index], pattern));
+}
+
+const DEFAULTS = { Name: 'Probe', 'Protocol address': '346', 'Function code': '03', 'Data type': 'uint16' };
+const PROBE = { name: 'Probe', table: 'holding', address: 346, type: 'uint16' };
+
+/** A table of one row: the defaults with these cells changed, added or (when undefined) taken out. */
+function rowWith(cells) {
+  const entries = Object.entries({ ...DEFAULTS, ...cells }).filter(([, cell]) => cell !== undefined);
+  return tabs(
+    entries.map(([heading]) => heading),
+    entries.map(([, cell]) => cell),
+  );
+}
+
+const label = (cells) => JSON.stringify(cells);
+
+function reads(cells, expected) {
+  it(`reads ${label(cells)}`, () => assert.deepEqual(clean(rowWith(cells)), [{ ...PROBE, ...expected }]));
+}
+
+function skips(cells, reason) {
+  it(`skips ${label(cells)}`, () => {
+    assert.throws(() => read(rowWith(cells)), { code: 'BAD_INPUT', message: /Row 2 \("Probe"\) was skipped/ });
+    assert.throws(() => read(rowWith(cells)), { message: reason });
+  });
+}
+
+module.exports = { tabs, read, said, asked, pick, clean, assertWarns, PROBE, rowWith, label, reads, skips };
