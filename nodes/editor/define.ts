@@ -37,7 +37,8 @@ function paletteEntry(folder: string, palette: NodeEditor['palette']): object {
     icon: `remote-io-${folder}.svg`,
     inputs: 1,
     outputs: 1,
-    paletteLabel: () => palette.label(),
+    // The palette puts spaces around a hyphen, but not around a non-breaking one.
+    paletteLabel: () => palette.label().replaceAll('-', '\u2011'),
     labelStyle(this: EditorNode): string {
       return this.name ? 'node_label_italic' : '';
     },

@@ -20,6 +20,7 @@ function isSame(a: unknown, b: unknown): boolean {
 /** An open edit dialog. In its form, `data-setting` marks a setting's row, and `data-slot` the place of a tool. */
 export class Dialog extends Draft {
   private readonly closing = new AbortController();
+  private readonly finishers: (() => void)[] = [];
   readonly closed = this.closing.signal;
 
   constructor(
@@ -46,7 +47,13 @@ export class Dialog extends Draft {
     extendRow(this.find(`[data-setting="${name}"]`), ...content);
   }
 
+  /** A tool's last chance to change the settings. */
+  beforeSave(finish: () => void): void {
+    this.finishers.push(finish);
+  }
+
   save(): void {
+    for (const finish of this.finishers) finish();
     const { node, saved } = this;
     const values = this.settled();
     for (const [name, { configType }] of Object.entries(this.settings)) {

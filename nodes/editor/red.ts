@@ -22,9 +22,16 @@ interface Tab {
   action: string;
 }
 
+interface Notice {
+  type: 'warning';
+  fixed: boolean;
+  buttons: { text: string; click(): void }[];
+}
+
 declare global {
   const RED: {
     _(key: string): string;
+    notify(html: string, options: Notice): { close(): void };
     i18n: { lang(): string };
     nodes: {
       node(id: string): EditorNode | null | undefined;

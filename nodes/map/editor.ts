@@ -8,7 +8,8 @@ import { settingsOf, type Values } from '../editor/red';
 import { anyList, integerIn, textOf } from '../editor/rules';
 import { t } from '../editor/text';
 import { Panel } from '../editor/tools/panel';
-import { readOnce } from '../editor/tools/read-now';
+import { hideWhenChanged, readOnce } from '../editor/tools/read-now';
+import type { Inspected } from '../shared/kind';
 import { FIELDS, MOST_REGISTERS, fieldOf } from './editor/fields';
 import { Importer } from './editor/import';
 
@@ -26,15 +27,20 @@ function readerOf(dialog: Dialog): Values {
   return { ...(parent?.settled() ?? settingsOf(node)), type: node.type, map: dialog.node.id, profile: 'map' };
 }
 
+/** An iWSN also reports the registers that no field covers. */
+const isField = ({ name }: Inspected): boolean => name !== '';
+
 function prepare(dialog: Dialog): void {
   const list = new List(dialog, FIELDS);
-  const importer = new Importer(dialog.closed, list);
+  const importer = new Importer(dialog, list);
   const reading = new Panel(dialog.closed, t('map.readTitle'));
   const save = button('download', t('map.export'), () => {
     download(textOf(dialog.values.name), exportCsv(list.rows.map(fieldOf)));
   });
   const read = button('eye', t('read.start'), () =>
-    reading.start(async (run) => readOnce(run, readerOf(dialog), { ...dialog.values, fields: list.rowsOnPage })),
+    reading.start(async (run) =>
+      readOnce(run, readerOf(dialog), { ...dialog.values, fields: list.rowsOnPage }, isField),
+    ),
   );
   list.toolbar.append(
     button('upload', t('import.start'), () => importer.open()),
@@ -45,6 +51,8 @@ function prepare(dialog: Dialog): void {
   dialog.place('import', [importer.panel.element]);
   dialog.place('fields', [list.element, el('div', 'rio-remark', t('hint.fields'))]);
   dialog.place('read', [reading.element]);
+  hideWhenChanged(dialog, reading, () => dialog.values.fields);
+  importer.resume();
 }
 
 export const editor: NodeEditor = {

@@ -74,11 +74,19 @@ for (const version of [4, 5]) {
       await page.waitForResponse((response) => /remote-io\/monitor(?!.*after=)/.test(response.url()));
       assert.equal(await monitor.locator('.rio-frame').count(), count);
 
-      await monitor.getByLabel(/^Filter/).fill('read 1 input');
+      await monitor.getByLabel(/^Filter/).fill('read input');
       await editor.button('Copy the frames shown').click();
       for (const line of (await page.evaluate(() => navigator.clipboard.readText())).split('\n')) {
-        assert.match(line, /^[\d:.]+\t→ #3 read 1 input registers from 0\t.* 03 04 00 00 00 01$/);
+        assert.match(line, /^[\d:.]+\t→ #3 read input registers from 0, quantity 1\t.* 03 04 00 00 00 01$/);
       }
+    });
+
+    it('keeps the frames in view below long findings', async () => {
+      await show();
+      await monitor.getByText(/Unit 9 has not answered/).waitFor();
+      await monitor.evaluate((pane) => (pane.style.height = '530px'));
+      const [whole, frames] = await Promise.all([monitor.boundingBox(), monitor.locator('.rio-frames').boundingBox()]);
+      assert.ok(Math.min(frames.height, whole.y + whole.height - frames.y) >= 150);
     });
 
     it('keeps only the latest frames, and says when it has missed some', async () => {

@@ -18,6 +18,7 @@ describe("the dialogs' tools", () => {
       ...nodes,
       ...HAND_WRITTEN,
       config('long-map', 'map', { fields }),
+      config('empty-map', 'map', { fields: [] }),
       config('marked-line', 'connection', { name: MARKUP, host: '127.0.0.1', port }),
       config('marked-map', 'map', { name: MARKUP, fields: [{ name: MARKUP, address: 346, unit: MARKUP }] }),
       config('marked', 'iwsn', {
@@ -144,6 +145,63 @@ describe("the dialogs' tools", () => {
       (await editor.node('meter-map')).fields.map(({ name }) => name),
       ['volts', 'energy', 'volts (2)'],
     );
+  });
+
+  it('takes the preview when an empty map is saved', async () => {
+    const form = await editor.open('empty-map');
+    await page.route('**/maps/parse*', async (route) =>
+      route.fulfill({ json: { ...(await (await route.fetch()).json()), skipped: 12 } }),
+    );
+    await paste(`Name,Address,Type\nvolts,40001,int16\n${'odd,40002,BCD\n'.repeat(12)}`);
+    await form.getByText('Fields found: 1. Rows skipped: 12. Warnings: 12.').waitFor();
+    assert.ok(await form.locator('.rio-warnings').evaluate((box) => box.scrollHeight <= box.clientHeight));
+    await editor.save();
+    assert.deepEqual((await editor.node('empty-map')).fields, [
+      { name: 'volts', table: 'holding', address: 0, type: 'int16' },
+    ]);
+  });
+
+  it('keeps an undecided import until its map is opened again, and says so', async () => {
+    const form = await editor.open('meter-map');
+    await paste('Name,Address,Type,Function code\namps,10,int16,03');
+    await form.locator('[data-question="base"]').selectOption('1');
+    await form.getByText('append or replace before you save').waitFor();
+    await editor.save();
+    await page.getByText('Open the map again to finish the import.').waitFor();
+    assert.equal((await editor.node('meter-map')).fields.length, 2);
+
+    await editor.open('meter-map');
+    await editor.button('Replace all fields').click();
+    await editor.save();
+    assert.deepEqual((await editor.node('meter-map')).fields, [
+      { name: 'amps', table: 'holding', address: 9, type: 'int16' },
+    ]);
+  });
+
+  it('explains unnamed registers, hides their zeros, and drops a result whose settings have changed', async () => {
+    const form = await editor.open('marked');
+    const rows = form.locator('.rio-result tbody tr');
+    await editor.button('Read now').click();
+    await form.getByText('Rows without a name').waitFor();
+    const busy = await rows.count();
+    await form.getByLabel('Hide the registers that hold 0').uncheck();
+    assert.ok((await rows.count()) > busy);
+    await editor.field('name').fill('renamed');
+    assert.ok((await rows.count()) > 0);
+    await editor.field('profile').selectOption('raw');
+    assert.equal(await rows.count(), 0);
+    await editor.cancel();
+
+    const map = await editor.open('marked-map');
+    await editor.button('Read now').click();
+    await map.getByText('Values: 1.').waitFor();
+    await map.locator('[data-cell="scale"]').fill('2');
+    assert.equal(await map.locator('.rio-result tbody tr').count(), 0);
+  });
+
+  it('keeps a hyphenated name whole in the palette', async () => {
+    const label = page.locator('[data-palette-type="remote-io-si-w509"] .red-ui-palette-label');
+    assert.equal((await label.innerText()).trim(), 'SI\u2011W509');
   });
 
   it('edits a long map page by page, and exports a file that imports back', async () => {

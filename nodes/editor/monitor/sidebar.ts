@@ -31,9 +31,13 @@ class Monitor {
     'rio-monitor-body',
     this.picker,
     this.parts.link,
-    section(t('monitor.findings'), this.parts.findings),
-    section(t('monitor.units'), this.parts.units),
-    section(t('monitor.plot'), this.parts.plot),
+    el(
+      'div',
+      'rio-overview',
+      section(t('monitor.findings'), this.parts.findings),
+      section(t('monitor.units'), this.parts.units),
+      section(t('monitor.plot'), this.parts.plot),
+    ),
     this.trace.element,
   );
   readonly element = el('div', 'rio rio-monitor', this.notice, this.body);

@@ -2,35 +2,36 @@ import type { Inspected } from '../../shared/kind';
 import { post } from '../api';
 import { connectionOf, mayRun } from '../common-settings';
 import type { Dialog } from '../dialog';
-import { button, el, note, table, type Child } from '../dom';
+import { button, el, type Child } from '../dom';
 import { configNode, settingsOf, type Values } from '../red';
-import { textOf } from '../rules';
-import { t, type TextKey } from '../text';
+import { t } from '../text';
 import { Panel, type Run } from './panel';
+import { readings } from './readings';
 
-function valueText({ value, unit }: Inspected): string {
-  if (value === null) return t('read.noValue');
-  return unit ? `${textOf(value)} ${unit}` : textOf(value);
-}
-
-const COLUMNS: readonly [TextKey, (row: Inspected) => string, string][] = [
-  ['label.name', ({ name }) => name, ''],
-  ['label.address', ({ address }) => textOf(address), ''],
-  ['column.value', valueText, 'rio-value'],
-  ['column.raw', ({ raw }) => raw ?? '', 'rio-code'],
-];
+/** Settings that have no bearing on what a read shows. */
+const COSMETIC = ['name', 'topic', 'pollMs'];
 
 /** Reads once with a node's settings and a map, saved or not. */
-export async function readOnce(run: Run, node: Values, map: Values | undefined): Promise<void> {
+export async function readOnce(
+  run: Run,
+  node: Values,
+  map: Values | undefined,
+  isShown: (row: Inspected) => boolean = () => true,
+): Promise<void> {
   const { rows } = await post<{ rows: Inspected[] }>('read', { connection: connectionOf(node), node, map });
-  const columns = COLUMNS.filter(([, cell]) => rows.some((row) => cell(row) !== ''));
-  const cells = rows.map((row) => columns.map(([, cell, style]) => el('span', style, cell(row))));
-  const headings = columns.map(([heading]) => t(heading));
-  const summary = note(
-    'good',
-    t('read.done', { count: rows.length, time: new Date().toLocaleTimeString(RED.i18n.lang()) }),
-  );
-  run.show(...(rows.length > 0 ? [summary, table(headings, cells)] : [note('warning', t('read.empty'))]));
+  run.show(...readings(rows.filter(isShown)));
+}
+
+/** Takes a result off the screen once the settings that it was read with have changed. Gives the check itself. */
+export function hideWhenChanged(dialog: Dialog, panel: Panel, basis: () => unknown): () => void {
+  let before = JSON.stringify(basis());
+  const check = (): void => {
+    const now = JSON.stringify(basis());
+    if (now !== before) panel.hide();
+    before = now;
+  };
+  dialog.onChange(check);
+  return check;
 }
 
 /** "Read now". `narrow` gives settings that differ for this one read, and `options` stand beside the button. */
@@ -42,5 +43,11 @@ export function addReadNow(dialog: Dialog, narrow: () => Values = () => ({}), ..
     panel.start((run) => readOnce(run, node, map && settingsOf(map)));
   };
   const line = el('div', 'rio-line rio-indent', button('eye', t('read.start'), start), ...options);
+  const check = hideWhenChanged(dialog, panel, () => [
+    Object.entries(dialog.values).filter(([name]) => !COSMETIC.includes(name)),
+    [dialog.values.map, dialog.values.connection].map(configNode).map((node) => node && settingsOf(node)),
+    narrow(),
+  ]);
+  line.addEventListener('change', check);
   dialog.place('read', [line, panel.element], () => mayRun('read')(dialog.values));
 }

@@ -1,12 +1,14 @@
 import type { Field } from '../../../lib/registers/field';
 import { MAX_TABLE_BYTES } from '../../../lib/registers/import/limits';
 import { postBytes } from '../../editor/api';
+import type { Dialog } from '../../editor/dialog';
 import { button, el, note, table, type Child } from '../../editor/dom';
 import type { List } from '../../editor/list';
 import { textOf } from '../../editor/rules';
 import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { FIELDS, appendFields } from './fields';
+import { setAside, takeBack } from './set-aside';
 
 interface Question {
   id: string;
@@ -17,6 +19,7 @@ interface Question {
 
 interface Parsed {
   fields: Field[];
+  skipped?: number;
   warnings: string[];
   questions: Question[];
 }
@@ -39,7 +42,7 @@ function preview(fields: readonly Field[]): HTMLElement[] {
   ];
 }
 
-/** Takes a pasted table or a file, and shows what it would become. The map changes only when that is accepted. */
+/** Takes a pasted table or a file, and shows what it would become. Fields that the map has change only on request. */
 export class Importer {
   readonly panel: Panel;
   private readonly pasted = el('textarea', 'rio-code');
@@ -48,13 +51,15 @@ export class Importer {
   private readonly questions = el('div');
   private source: Blob | undefined;
   private answers: Record<string, string> = {};
+  private previewed: Field[] | undefined;
   private typing: number | undefined;
 
   constructor(
-    closed: AbortSignal,
+    private readonly dialog: Dialog,
     private readonly list: List,
   ) {
     const { pasted } = this;
+    const { closed } = dialog;
     const picker = Object.assign(el('input'), { type: 'file', hidden: true });
     picker.addEventListener('change', () => {
       const file = picker.files?.[0];
@@ -75,6 +80,17 @@ export class Importer {
     const line = el('div', 'rio-line', choose, this.fileName, picker);
     this.panel = new Panel(closed, t('import.title'), pasted, line, this.questions);
     closed.addEventListener('abort', () => clearTimeout(this.typing));
+    dialog.beforeSave(() => this.finish());
+  }
+
+  /** Shows the import that was undecided when this map was last saved. */
+  resume(): void {
+    const given = takeBack(this.dialog.node.id);
+    if (!given) return;
+    this.pasted.value = given.pasted;
+    this.take(given.source, given.fileName);
+    this.answers = given.answers;
+    this.parse();
   }
 
   open(): void {
@@ -84,12 +100,27 @@ export class Importer {
     this.pasted.focus();
   }
 
+  /** An empty map takes the preview. Otherwise only the user can choose between appending and replacing. */
+  private finish(): void {
+    const { source, previewed, list, answers } = this;
+    if (!source || this.panel.element.hidden) return;
+    if (previewed && list.rows.length === 0) list.rows = appendFields([], previewed);
+    else
+      setAside(this.dialog.node.id, {
+        source,
+        answers,
+        pasted: this.pasted.value,
+        fileName: this.fileName.textContent,
+      });
+  }
+
   /** Answers belong to one table. */
   private take(source: Blob | undefined, fileName = ''): void {
     clearTimeout(this.typing);
     // One byte over the limit is enough to get the refusal.
     this.source = source?.slice(0, MAX_TABLE_BYTES + 1);
     this.answers = {};
+    this.previewed = undefined;
     this.fileName.textContent = fileName;
     this.questions.replaceChildren();
     this.panel.clear();
@@ -98,12 +129,15 @@ export class Importer {
   private parse(): void {
     const { source } = this;
     if (!source) return;
+    this.previewed = undefined;
     this.panel.start(async (run) => {
-      const { fields, warnings, questions } = await postBytes<Parsed>('maps/parse', source, this.answers);
+      const parsed = await postBytes<Parsed>('maps/parse', source, this.answers);
       if (run.isOver()) return;
+      const { fields, warnings, questions } = parsed;
+      this.previewed = fields;
       this.questions.replaceChildren(...questions.map((question) => this.ask(question)));
       const notes = el('div', 'rio-warnings', ...warnings.map((warning) => note('warning', warning)));
-      run.show(notes, ...preview(fields), this.choices(fields));
+      run.show(notes, ...preview(fields), this.choices(parsed));
     });
   }
 
@@ -120,7 +154,7 @@ export class Importer {
     return el('div', 'rio-line rio-question', el('label', '', el('span', '', prompt), select), confirm);
   }
 
-  private choices(fields: readonly Field[]): HTMLElement {
+  private choices({ fields, skipped, warnings }: Parsed): HTMLElement {
     const { list } = this;
     const accept = (icon: string, label: string, keep: boolean): Child =>
       button(icon, label, () => {
@@ -133,7 +167,13 @@ export class Importer {
       list.rows.length === 0
         ? [accept('check', t('import.accept'), true)]
         : [accept('plus', t('import.append'), true), accept('refresh', t('import.replace'), false)];
-    const count = note('quiet', t('import.found', { count: fields.length }));
-    return el('div', 'rio-line rio-footer', count, el('div', 'rio-line', ...buttons));
+    const counts = [
+      t('import.found', { count: fields.length }),
+      skipped ? t('import.skipped', { count: skipped }) : '',
+      warnings.length > 0 ? t('import.warnings', { count: warnings.length }) : '',
+    ];
+    const next = list.rows.length === 0 ? note('quiet', t('import.willTake')) : note('warning', t('import.choose'));
+    const summary = el('div', '', el('div', 'rio-value', counts.filter(Boolean).join(' ')), next);
+    return el('div', 'rio-line rio-footer rio-pending', summary, el('div', 'rio-line', ...buttons));
   }
 }
