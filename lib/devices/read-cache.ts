@@ -4,7 +4,7 @@ import { toIoError } from '../errors';
 import { perBus } from './device';
 
 /** The tGW-700's factory Read Cache. Assumed on every Modbus TCP connection whose settings name no other. */
-export const FACTORY_READ_CACHE_MS = 980;
+const FACTORY_READ_CACHE_MS = 980;
 const MARGIN_MS = 70;
 
 interface Written {

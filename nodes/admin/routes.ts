@@ -14,9 +14,13 @@ import { readBytes, serve, type Asked } from './http';
 const cursorKind = integerIn(0, Number.MAX_SAFE_INTEGER);
 
 async function parseTable({ request, language }: Asked): Promise<unknown> {
-  const { fields, warnings, questions } = importTable(await readBytes(request, MAX_TABLE_BYTES), request.query);
+  const { fields, skipped, warnings, questions } = importTable(
+    await readBytes(request, MAX_TABLE_BYTES),
+    request.query,
+  );
   return {
     fields,
+    skipped,
     warnings: warnings.map((warning) => render(warning, language)),
     questions: questions.map(({ prompt, options, ...rest }) => ({
       ...rest,

@@ -9,7 +9,7 @@ const READS = new Map<number, Space>([
   [4, 'input'],
 ]);
 
-export const NO_FUNCTION = 1;
+const NO_FUNCTION = 1;
 const NO_ADDRESS = 2;
 const BAD_VALUE = 3;
 

@@ -149,9 +149,6 @@ describe("the dialogs' tools", () => {
 
   it('takes the preview when an empty map is saved', async () => {
     const form = await editor.open('empty-map');
-    await page.route('**/maps/parse*', async (route) =>
-      route.fulfill({ json: { ...(await (await route.fetch()).json()), skipped: 12 } }),
-    );
     await paste(`Name,Address,Type\nvolts,40001,int16\n${'odd,40002,BCD\n'.repeat(12)}`);
     await form.getByText('Fields found: 1. Rows skipped: 12. Warnings: 12.').waitFor();
     assert.ok(await form.locator('.rio-warnings').evaluate((box) => box.scrollHeight <= box.clientHeight));

@@ -22,7 +22,7 @@ function gatewayPort(number: number): Preset {
   return { label: () => t('preset.gateway', { number }), values, hint: 'hint.presetGateway' };
 }
 
-export const PRESETS: Readonly<Record<string, Preset>> = {
+const PRESETS: Readonly<Record<string, Preset>> = {
   'iwsn-200u': { label: () => 'iWSN-200U / 200R', values: { ...LINE, baudRate: 115200 }, hint: 'hint.presetIwsn' },
   'iwsn-200e': { label: () => 'iWSN-200E', values: NETWORK, hint: 'hint.presetIwsnE' },
   'si-w509': { label: () => 'SI-W509', values: { ...LINE, baudRate: 115200 } },
