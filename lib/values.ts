@@ -146,7 +146,7 @@ export function ranges(min: number, max: number, mostItems = max - min + 1): Kin
     if (from === undefined || to === undefined || extra !== undefined || to < from || to - from >= mostItems) {
       return undefined;
     }
-    return Array.from({ length: to - from + 1 }, (_, index) => from + index);
+    return sequence(from, to);
   };
   return {
     parse(value) {
@@ -172,6 +172,10 @@ export function namedValues<T>(payload: unknown, kinds: Kinds<T>): Partial<T> {
   return values;
 }
 
+export function sequence(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}
+
 export function upTo(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  return sequence(0, count - 1);
 }

@@ -68,7 +68,11 @@ export class Queue {
   /** Takes out, and returns, the jobs that match. */
   remove(matches: (job: Job) => boolean): Job[] {
     const removed: Job[] = [];
-    const stays = (job: Job): boolean => !matches(job) || removed.push(job) === 0;
+    const stays = (job: Job): boolean => {
+      if (!matches(job)) return true;
+      removed.push(job);
+      return false;
+    };
     this.commands = this.commands.filter(stays);
     this.reads = this.reads.filter(stays);
     this.surveys = this.surveys.filter(stays);

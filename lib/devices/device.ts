@@ -2,16 +2,12 @@ import type { Bus } from '../bus/bus';
 import type { Client } from '../bus/client';
 import { badConfig, IoError, type ErrorCode } from '../errors';
 import { PROTOCOLS } from '../framing/protocols';
+import { memoize } from '../memoize';
 import { text, type TextKey, type TextParams } from '../text';
 
 /** State that all the nodes on one bus share, and that goes when the bus does. */
 export function perBus<T>(create: (bus: Bus) => T): (bus: Bus) => T {
-  const states = new WeakMap<Bus, T>();
-  return (bus) => {
-    let state = states.get(bus);
-    if (state === undefined) states.set(bus, (state = create(bus)));
-    return state;
-  };
+  return memoize(create, new WeakMap<Bus, T>());
 }
 
 export function isBroadcast(bus: Bus, unit: number): boolean {

@@ -7,13 +7,13 @@ import { probeUnit, type ScanResult } from '../../lib/devices/gateway/scan';
 import { statusOf } from '../../lib/devices/gateway/status';
 import { badConfig } from '../../lib/errors';
 import { render, text } from '../../lib/text';
-import { integerIn, numberIn, ranges } from '../../lib/values';
+import { integerIn, numberIn, ranges, sequence } from '../../lib/values';
 import { gatewayTimeKind, hostKind, portKind } from '../connection/settings';
 import type { Context, NodeKind, Output } from '../shared/kind';
 import type { Settings } from '../shared/settings';
 import { wordStatus } from '../shared/status';
 
-const DEFAULT_UNITS = Array.from({ length: 31 }, (_, index) => index + 1);
+const DEFAULT_UNITS = sequence(1, 31);
 const DEFAULT_PORTS = [502, 503, 504];
 const MOST_PORTS = 32;
 

@@ -3,10 +3,11 @@ import { DEFAULT_RELAY_COIL, IXN_2VB3, blockAddress } from '../../lib/devices/iw
 import { Iwsn } from '../../lib/devices/iwsn/driver';
 import { RAW_PROFILE, profileOf, type Profile } from '../../lib/devices/iwsn/profile';
 import type { Registers } from '../../lib/devices/modbus/driver';
+import { memoize } from '../../lib/memoize';
 import { addressKind } from '../../lib/registers/map';
 import { render, text } from '../../lib/text';
 import { fromInput, isBlank, numberIn, onOffOrToggle, oneOf } from '../../lib/values';
-import { registersInHex } from '../shared/inspect';
+import { inspectField, registersInHex } from '../shared/inspect';
 import { perUnit, type Context, type Inspected, type NodeKind } from '../shared/kind';
 import { SensorGroup, parseSensors } from './sensors';
 
@@ -23,11 +24,7 @@ function chooseProfile(context: Context): Profile {
 /** The fields, and then the registers that no field covers, all at sensor 1's addresses as in the vendor's table. */
 function inspectBlock({ codecs }: Profile, { buffer, data }: Registers): Inspected[] {
   const first = blockAddress(1);
-  const fields = codecs.map((codec) => {
-    const { name, address, unit } = codec.field;
-    const raw = registersInHex(buffer, address - first, codec.width);
-    return { name, address, unit, raw, value: codec.decode(buffer, 2 * (address - first)) };
-  });
+  const fields = codecs.map((codec) => inspectField(codec, buffer, first));
   const others = data
     .map((value, index) => ({ name: '', address: first + index, value, raw: registersInHex(buffer, index, 1) }))
     .filter(
@@ -49,7 +46,9 @@ export const iwsn: NodeKind = {
     requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
     const driverAt = perUnit((unit) => new Iwsn(client, unit));
     const groupAt = perUnit((unit) => new SensorGroup(driverAt(unit), profile, sensors, staleAfterMs));
-    const liveTexts = perUnit((live) => render(text('status.live', { live, all: sensors.length }), context.language));
+    const liveTexts = memoize((live: number) =>
+      render(text('status.live', { live, all: sensors.length }), context.language),
+    );
 
     return {
       actions: {

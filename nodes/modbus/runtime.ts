@@ -7,7 +7,7 @@ import { addressKind, tableKind, unitsOf } from '../../lib/registers/map';
 import { Plan } from '../../lib/registers/plan';
 import { hex } from '../../lib/text';
 import { fromInput, integerIn, isBlank, onOff } from '../../lib/values';
-import { registersInHex } from '../shared/inspect';
+import { inspectField } from '../shared/inspect';
 import { perUnit, type Behaviour, type Context, type Inspected, type NodeKind } from '../shared/kind';
 
 type DeviceAt = (unit: number) => ModbusDevice;
@@ -55,17 +55,12 @@ function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour 
       read: async ({ unit }) => ({ payload: await readMapped(deviceAt(unit), plan), extra: { units: { ...units } } }),
       write: async ({ unit, message }) => ({ payload: await writeMapped(deviceAt(unit), plan, message.payload, many) }),
     },
-    async inspect(id) {
+    async inspect(unit) {
       const rows: Inspected[] = [];
       for (const read of plan.reads) {
         if (rows.length >= MOST_INSPECTED) break;
-        const registers = await fetchPlanned(deviceAt(id), read);
-        for (const codec of read.codecs) {
-          const { name, address, unit } = codec.field;
-          const at = address - read.address;
-          const raw = registersInHex(registers, at, codec.width);
-          rows.push({ name, address, unit, raw, value: codec.decode(registers, 2 * at) });
-        }
+        const registers = await fetchPlanned(deviceAt(unit), read);
+        for (const codec of read.codecs) rows.push(inspectField(codec, registers, read.address));
       }
       return rows;
     },

@@ -1,5 +1,4 @@
 import { badConfig, IoError, toIoError } from '../../lib/errors';
-import { isBlank } from '../../lib/values';
 import type { Red, RedNode } from './red';
 import { Settings } from './settings';
 
@@ -24,19 +23,12 @@ export class ConfigType<T> {
     });
   }
 
-  /** Undefined if the setting is blank. A config node's bad settings are reported by the nodes that use it. */
-  find(RED: Red, name: string, id: unknown): T | undefined {
-    if (isBlank(id)) return undefined;
+  /** A config node's bad settings are reported by the nodes that use it. */
+  require(RED: Red, name: string, id: unknown): T {
     const node = typeof id === 'string' ? RED.nodes.getNode(id) : undefined;
     const value = node && this.values.get(node);
     if (value instanceof IoError) throw badConfig('node.badConfigNode', { name, problem: value.text });
     if (!value) throw badConfig('node.noConfigNode', { name });
-    return value;
-  }
-
-  require(RED: Red, name: string, id: unknown): T {
-    const value = this.find(RED, name, id);
-    if (value === undefined) throw badConfig('node.noConfigNode', { name });
     return value;
   }
 }

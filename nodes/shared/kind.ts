@@ -1,4 +1,5 @@
 import type { Client } from '../../lib/bus/client';
+import { memoize } from '../../lib/memoize';
 import type { RegisterMap } from '../../lib/registers/map';
 import type { Connection } from '../connection/connection';
 import type { Message, Red, RedNode, Status } from './red';
@@ -88,10 +89,5 @@ export interface NodeKind {
 }
 
 export function perUnit<T>(create: (unit: number) => T): (unit: number) => T {
-  const made = new Map<number, T>();
-  return (unit) => {
-    let value = made.get(unit);
-    if (value === undefined) made.set(unit, (value = create(unit)));
-    return value;
-  };
+  return memoize(create);
 }

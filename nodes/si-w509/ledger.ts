@@ -1,6 +1,7 @@
 import { systemClock } from '../../lib/clock';
 import { Totals, type TotalsStore } from '../../lib/devices/si-w509/totals';
 import { badConfig, reasonOf } from '../../lib/errors';
+import { memoize } from '../../lib/memoize';
 import { quote, render, text } from '../../lib/text';
 import type { Connection } from '../connection/connection';
 import { perUnit } from '../shared/kind';
@@ -91,10 +92,11 @@ export class Ledger {
   }
 }
 
-const ledgers = new WeakMap<Connection, (unit: number) => Ledger>();
+const ledgersOn = memoize(
+  ({ id = '' }: Connection) => perUnit((unit) => new Ledger(`${id}_${unit}`)),
+  new WeakMap<Connection, (unit: number) => Ledger>(),
+);
 
 export function ledgerOf(connection: Connection, unit: number): Ledger {
-  const at = ledgers.get(connection) ?? perUnit((each) => new Ledger(`${connection.id ?? ''}_${each}`));
-  ledgers.set(connection, at);
-  return at(unit);
+  return ledgersOn(connection)(unit);
 }

@@ -2,7 +2,7 @@ import type { Client } from '../../bus/client';
 import { EXCEPTION } from '../../bus/exceptions';
 import type { Sender } from '../../bus/request';
 import { hex, text } from '../../text';
-import { upTo } from '../../values';
+import { sequence } from '../../values';
 import { exceptionOf, replyError } from '../device';
 import { ModbusDevice, type Registers } from '../modbus/driver';
 import { BLOCK_REGISTERS, MODELS, MODEL_REGISTER, RELAY_MODEL, SENSOR_COUNT, blockAddress } from './addresses';
@@ -44,7 +44,7 @@ export class Iwsn {
 
   async scan(): Promise<number[]> {
     const found: number[] = [];
-    for (const index of upTo(SENSOR_COUNT)) if (await this.block(index + 1)) found.push(index + 1);
+    for (const sensor of sequence(1, SENSOR_COUNT)) if (await this.block(sensor)) found.push(sensor);
     return found;
   }
 

@@ -2,7 +2,7 @@ import type { Client, Command } from '../../bus/client';
 import type { Request, Sender } from '../../bus/request';
 import { badInput } from '../../errors';
 import { orException, type ReplyForm } from '../../framing/framer';
-import { upTo } from '../../values';
+import { sequence } from '../../values';
 import { isBroadcast, replyError } from '../device';
 import { readCacheOf } from '../read-cache';
 import { CLEARING_READS, POINTS, REPORT_UNIT, TEXTS, type Point } from './addresses';
@@ -14,7 +14,7 @@ export type Readable = { [Name in keyof Points]: Points[Name] extends { read: nu
 export type Writable = { [Name in keyof Points]: Points[Name] extends { write: number } ? Name : never }[keyof Points];
 
 /** The manual shows texts of 4, 11 and 13 characters; the count byte decides. */
-const TEXT_LENGTHS = upTo(32).map((index) => index + 1);
+const TEXT_LENGTHS = sequence(1, 32);
 
 /** Lets polls that have waited out the same cache read before the next clear makes them wait again. */
 const READERS_FIRST_MS = 150;
