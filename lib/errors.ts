@@ -1,4 +1,5 @@
-import { render, text, type Text, type TextKey, type TextParams } from './text';
+import { render } from './render';
+import { text, type Text, type TextKey, type TextParams } from './text';
 
 export type ErrorCode =
   | 'BAD_CONFIG'

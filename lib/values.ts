@@ -1,5 +1,5 @@
-import { badConfig, badInput } from './errors';
-import { quote, text, type Text } from './text';
+// Parsers for settings and payloads. The editor bundles this file, so it imports no catalogue.
+import { text, type Text } from './text';
 
 /** Reads one kind of value from a setting or a message, where anything may arrive, and often as text. */
 export interface Kind<T> {
@@ -22,29 +22,6 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 /** Node-RED leaves the reference in place when the variable is not set. */
 export function isUnsetVariable(value: unknown): value is string {
   return typeof value === 'string' && ENVIRONMENT_VARIABLE.test(value);
-}
-
-export function fromInput<T>(name: string, value: unknown, kind: Kind<T>): T {
-  const parsed = kind.parse(value);
-  if (parsed === undefined) throw badInput('value.badInput', { name, expected: kind.expected, value: quote(value) });
-  return parsed;
-}
-
-/** A blank setting takes the fallback, and is an error without one. */
-export function fromSetting<T>(name: string, value: unknown, kind: Kind<T>, fallback?: T): T {
-  if (isUnsetVariable(value)) throw badConfig('value.unsetVariable', { name, variable: value });
-  const { expected } = kind;
-  if (isBlank(value)) {
-    if (fallback === undefined) throw badConfig('value.missingSetting', { name, expected });
-    return fallback;
-  }
-  const parsed = kind.parse(value);
-  if (parsed === undefined) throw badConfig('value.badSetting', { name, expected, value: quote(value) });
-  return parsed;
-}
-
-export function optionalSetting<T>(name: string, value: unknown, kind: Kind<T>): T | undefined {
-  return isBlank(value) ? undefined : fromSetting(name, value, kind);
 }
 
 function toNumber(value: unknown): number | undefined {
@@ -159,18 +136,6 @@ export function ranges(min: number, max: number, mostItems = max - min + 1): Kin
 }
 
 export type Kinds<T> = { readonly [Name in keyof T]-?: Kind<T[Name]> };
-
-/** Checks a whole object of named values. An unknown name is refused, as it is most likely a typing error. */
-export function namedValues<T>(payload: unknown, kinds: Kinds<T>): Partial<T> {
-  const names = Object.keys(kinds).join(', ');
-  if (!isRecord(payload) || Object.keys(payload).length === 0) throw badInput('value.notNamed', { names });
-  const values: Partial<T> = {};
-  for (const [name, value] of Object.entries(payload)) {
-    if (!Object.hasOwn(kinds, name)) throw badInput('value.unknownName', { name: quote(name), names });
-    values[name as keyof T] = fromInput(`msg.payload.${name}`, value, kinds[name as keyof T]);
-  }
-  return values;
-}
 
 export function sequence(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);

@@ -1,9 +1,9 @@
-import { registerRoutes } from './admin/routes';
+import { registerRoutes } from '../admin/routes';
 import { connectionType } from './connection/runtime';
-import { NODE_KINDS } from './kinds';
+import { NODE_KINDS } from './device-nodes';
 import { mapType } from './map/runtime';
-import { registerFlowNode } from './shared/flow-node';
-import type { Red } from './shared/red';
+import { registerFlowNode } from '../runtime/flow-node';
+import type { Red } from '../runtime/red';
 import { registerSimulator } from './simulator/runtime';
 
 // Node-RED calls `module.exports` itself.

@@ -1,24 +1,14 @@
 // Builds the editor's side of dist/: one HTML file for all node types, with its icons, catalogues and help.
 const esbuild = require('esbuild');
-const fs = require('node:fs');
 const path = require('node:path');
 const vm = require('node:vm');
-
-const root = path.join(__dirname, '..');
-
-const isEditorSource = (file) => /[\\/]editor([\\/]|\.ts$)/.test(file);
-const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
-const list = (folder, options) => fs.readdirSync(path.join(root, folder), options).sort();
-
-/** Every folder with an `editor.ts` is a node type. */
-const nodeFolders = () =>
-  list('nodes').filter((folder) => fs.existsSync(path.join(root, 'nodes', folder, 'editor.ts')));
+const { LANGUAGES, catalogue, filesIn, nodeFolders, read, root, sourceFiles } = require('./sources');
 
 /** Code that sets `remoteIo.editors` and `remoteIo.definitions`, both by folder, and the files that went into it. */
 function bundle() {
   const folders = nodeFolders();
   const contents = `
-    import { definitionOf } from './editor/define';
+    import { definitionOf } from '../editor/define';
     ${folders.map((folder, index) => `import { editor as editor${index} } from './${folder}/editor.ts';`).join('\n')}
     export const editors = { ${folders.map((folder, index) => `'${folder}': editor${index}`).join(', ')} };
     export const definitions = Object.fromEntries(
@@ -56,8 +46,8 @@ function script() {
 }
 
 function style() {
-  const sheets = list('nodes', { recursive: true }).filter((file) => file.endsWith('.css'));
-  return `<style>\n${sheets.map((file) => read('nodes', file)).join('\n')}</style>\n`;
+  const sheets = sourceFiles().filter((file) => file.endsWith('.css'));
+  return `<style>\n${sheets.map((file) => read(file)).join('\n')}</style>\n`;
 }
 
 function form(folder) {
@@ -66,9 +56,9 @@ function form(folder) {
 }
 
 /** Status words stay at the top, where Node-RED looks them up. The dialogs' dotted keys become nested objects. */
-function catalogue(language) {
-  const tree = JSON.parse(read('locales', language, 'status.json'));
-  for (const [key, text] of Object.entries(JSON.parse(read('locales', language, 'editor.json')))) {
+function nestedCatalogue(language) {
+  const tree = {};
+  for (const [key, text] of Object.entries(catalogue(language, 'editor'))) {
     const steps = key.split('.');
     const leaf = steps.pop();
     steps.reduce((branch, step) => (branch[step] ??= {}), tree)[leaf] = text;
@@ -88,13 +78,13 @@ function editorFiles() {
   const folders = nodeFolders();
   const files = [
     ['remote-io.html', [style(), ...folders.map(form), script()].join('\n')],
-    ...list('icons').map((icon) => [`icons/${icon}`, read('icons', icon)]),
-    ...list('locales').flatMap((language) => [
-      [`locales/${language}/remote-io.json`, catalogue(language)],
+    ...filesIn('icons').map((icon) => [icon, read(icon)]),
+    ...LANGUAGES.flatMap((language) => [
+      [`locales/${language}/remote-io.json`, nestedCatalogue(language)],
       [`locales/${language}/remote-io.html`, folders.map((folder) => help(language, folder)).join('\n')],
     ]),
   ];
   return files.map(([name, text]) => [path.join('nodes', name), text]);
 }
 
-module.exports = { bundle, editorFiles, isEditorSource, nodeFolders };
+module.exports = { bundle, editorFiles };

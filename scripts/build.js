@@ -2,21 +2,15 @@
 const esbuild = require('esbuild');
 const fs = require('node:fs');
 const path = require('node:path');
-const { editorFiles, isEditorSource } = require('./build-editor');
+const { editorFiles } = require('./build-editor');
+const { LANGUAGES, catalogue, filesIn, isEditorSource, root, sourceFiles } = require('./sources');
 
-const root = path.join(__dirname, '..');
 const dist = path.join(root, 'dist');
-
-const filesIn = (folder) =>
-  fs
-    .readdirSync(path.join(root, folder), { recursive: true })
-    .map((name) => path.join(folder, name))
-    .filter((file) => fs.statSync(path.join(root, file)).isFile());
 
 function runtimeFiles() {
   const { outputFiles } = esbuild.buildSync({
     absWorkingDir: root,
-    entryPoints: ['lib', 'nodes', 'simulator'].flatMap(filesIn).filter((f) => f.endsWith('.ts') && !isEditorSource(f)),
+    entryPoints: sourceFiles().filter((file) => file.endsWith('.ts') && !isEditorSource(file)),
     outbase: '.',
     outdir: dist,
     format: 'cjs',
@@ -25,10 +19,12 @@ function runtimeFiles() {
     supported: { 'dynamic-import': false },
     write: false,
   });
-  const catalogues = filesIn('locales').filter((file) => /(messages|import)\.json$/.test(file));
   return [
     ...outputFiles.map((file) => [path.relative(dist, file.path), file.text]),
-    ...catalogues.map((file) => [file, fs.readFileSync(path.join(root, file), 'utf8')]),
+    ...LANGUAGES.map((language) => [
+      path.join('locales', `${language}.json`),
+      JSON.stringify(catalogue(language, 'messages')),
+    ]),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { badInput, type IoError } from '../errors';
 import { quote, text, type Text } from '../text';
-import { fromInput, onOff } from '../values';
+import { fromInput } from '../parse';
+import { onOff } from '../values';
 import { divide, toDecimal, type Decimal } from './decimal';
 import { widthOf, type Field, type FieldType, type Order } from './field';
 import { Scaling } from './scaling';

@@ -1,6 +1,7 @@
 import { badConfig, IoError } from '../errors';
 import { quote, text } from '../text';
-import { anyNumber, anyText, fromSetting, integerIn, isRecord, oneOf, optionalSetting, type Kind } from '../values';
+import { fromSetting, optionalSetting } from '../parse';
+import { anyNumber, anyText, integerIn, isRecord, oneOf, type Kind } from '../values';
 import {
   ADDRESS_COUNT,
   FIELD_TYPES,

@@ -1,7 +1,7 @@
-import type { NodeEditor } from '../editor/define';
-import { monitorSidebar } from '../editor/monitor/sidebar';
-import { textOf } from '../editor/rules';
-import { t } from '../editor/text';
+import type { NodeEditor } from '../../editor/define';
+import { monitorSidebar } from '../../monitor/sidebar';
+import { textOf } from '../../editor/rules';
+import { t } from '../../editor/text';
 import { addPresets } from './editor/presets';
 import { SETTINGS, isSerial } from './editor/settings';
 import { addConnectionTest, addFinder } from './editor/tools';

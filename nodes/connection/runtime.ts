@@ -1,6 +1,6 @@
 import { systemClock, within } from '../../lib/clock';
-import { ConfigType } from '../shared/config-node';
-import { Connection } from './connection';
+import { ConfigType } from '../../runtime/config-node';
+import { Connection } from '../../runtime/connection';
 import { busSettingsOf } from './settings';
 
 const CLOSE_LIMIT_MS = 5000;

@@ -4,7 +4,7 @@ import { PROTOCOLS, type ProtocolName } from '../../lib/framing/protocols';
 import type { Endpoint } from '../../lib/link/endpoint';
 import { text } from '../../lib/text';
 import { anyText, integerIn, numberIn, onOff, oneOf, type Kind } from '../../lib/values';
-import type { Settings } from '../shared/settings';
+import type { Settings } from '../../runtime/settings';
 
 const HOUR_MS = 3_600_000;
 

@@ -6,16 +6,16 @@ import {
   flowSettings,
   gatewayTime,
   mayRun,
-} from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import type { Dialog } from '../editor/dialog';
-import { button, el } from '../editor/dom';
-import { integerIn, isBlank, isVariable, numberIn, ranges, wordOf } from '../editor/rules';
-import type { Settings } from '../editor/setting';
-import { t } from '../editor/text';
-import { findDevices } from '../editor/tools/finder';
-import { Panel } from '../editor/tools/panel';
-import { UNITS, scanUnits } from '../editor/tools/scan';
+} from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import type { Dialog } from '../../editor/dialog';
+import { button, el } from '../../editor/dom';
+import { integerIn, isBlank, isVariable, numberIn, ranges, wordOf } from '../../editor/rules';
+import type { Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { findDevices } from '../../editor/tools/finder';
+import { Panel } from '../../editor/tools/panel';
+import { UNITS, scanUnits } from '../../editor/tools/scan';
 
 const discovers = mayRun('discover');
 const reports = mayRun('status');

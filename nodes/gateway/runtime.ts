@@ -1,17 +1,18 @@
 import { systemClock } from '../../lib/clock';
 import { perBus } from '../../lib/devices/device';
-import { DEFAULT_SEARCH, discover, type Search } from '../../lib/devices/gateway/discovery';
-import { DEFAULT_WINDOW_S } from '../../lib/devices/gateway/findings';
-import { checkPort } from '../../lib/devices/gateway/ports';
-import { probeUnit, type ScanResult } from '../../lib/devices/gateway/scan';
-import { statusOf } from '../../lib/devices/gateway/status';
+import { DEFAULT_SEARCH, discover, type Search } from '../../lib/diagnostics/discovery';
+import { DEFAULT_WINDOW_S } from '../../lib/diagnostics/findings';
+import { checkPort } from '../../lib/diagnostics/ports';
+import { probeUnit, type ScanResult } from '../../lib/diagnostics/scan';
+import { statusOf } from '../../lib/diagnostics/status';
 import { badConfig } from '../../lib/errors';
-import { render, text } from '../../lib/text';
+import { render } from '../../lib/render';
+import { text } from '../../lib/text';
 import { integerIn, numberIn, ranges, sequence } from '../../lib/values';
 import { gatewayTimeKind, hostKind, portKind } from '../connection/settings';
-import type { Context, NodeKind, Output } from '../shared/kind';
-import type { Settings } from '../shared/settings';
-import { wordStatus } from '../shared/status';
+import type { Context, NodeKind, Output } from '../../runtime/kind';
+import type { Settings } from '../../runtime/settings';
+import { wordStatus } from '../../runtime/status';
 
 const DEFAULT_UNITS = sequence(1, 31);
 const DEFAULT_PORTS = [502, 503, 504];

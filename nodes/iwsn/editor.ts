@@ -8,17 +8,17 @@ import {
   connectionSetting,
   flowSettings,
   mayRun,
-} from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import type { Dialog } from '../editor/dialog';
-import { el, redraw } from '../editor/dom';
-import { listProblem } from '../editor/list';
-import { configNode, type Values } from '../editor/red';
-import { anyList, anyText, isBlank, numberIn, oneOf, wordOf } from '../editor/rules';
-import { mayBe, type Settings } from '../editor/setting';
-import { t } from '../editor/text';
-import { addReadNow } from '../editor/tools/read-now';
-import { addUnitScan } from '../editor/tools/scan';
+} from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import type { Dialog } from '../../editor/dialog';
+import { el, redraw } from '../../editor/dom';
+import { listProblem } from '../../editor/list';
+import { configNode, type Values } from '../../editor/red';
+import { anyList, anyText, isBlank, numberIn, oneOf, wordOf } from '../../editor/rules';
+import { mayBe, type Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { addReadNow } from '../../editor/tools/read-now';
+import { addUnitScan } from '../../editor/tools/scan';
 import { FIELDS, fieldOf } from '../map/editor/fields';
 import { SENSORS, addSensors, sensorName } from './editor/sensors';
 import { addSwitches } from './editor/switches';

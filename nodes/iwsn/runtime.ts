@@ -5,10 +5,12 @@ import { RAW_PROFILE, profileOf, type Profile } from '../../lib/devices/iwsn/pro
 import type { Registers } from '../../lib/devices/modbus/driver';
 import { memoize } from '../../lib/memoize';
 import { addressKind } from '../../lib/registers/map';
-import { render, text } from '../../lib/text';
-import { fromInput, isBlank, numberIn, onOffOrToggle, oneOf } from '../../lib/values';
-import { inspectField, registersInHex } from '../shared/inspect';
-import { perUnit, type Context, type Inspected, type NodeKind } from '../shared/kind';
+import { render } from '../../lib/render';
+import { text } from '../../lib/text';
+import { fromInput } from '../../lib/parse';
+import { isBlank, numberIn, onOffOrToggle, oneOf } from '../../lib/values';
+import { inspectField, registersInHex } from '../../runtime/inspect';
+import { perUnit, type Context, type Inspected, type NodeKind } from '../../runtime/kind';
 import { SensorGroup, parseSensors } from './sensors';
 
 const DEFAULT_STALE_AFTER_S = 300;

@@ -5,8 +5,9 @@ import { Freshness, type SensorState } from '../../lib/devices/iwsn/freshness';
 import type { Profile } from '../../lib/devices/iwsn/profile';
 import { badConfig, IoError, toIoError } from '../../lib/errors';
 import { quote, text } from '../../lib/text';
-import { anyText, fromSetting, integerIn, isBlank, isRecord } from '../../lib/values';
-import type { Output } from '../shared/kind';
+import { fromSetting } from '../../lib/parse';
+import { anyText, integerIn, isBlank, isRecord } from '../../lib/values';
+import type { Output } from '../../runtime/kind';
 
 export interface Sensor {
   readonly id: number;

@@ -1,15 +1,15 @@
-import { exportCsv } from '../../lib/registers/export';
-import { NAME } from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import { openDialogs, type Dialog } from '../editor/dialog';
-import { button, el } from '../editor/dom';
-import { List, listProblem } from '../editor/list';
-import { settingsOf, type Values } from '../editor/red';
-import { anyList, integerIn, textOf } from '../editor/rules';
-import { t } from '../editor/text';
-import { Panel } from '../editor/tools/panel';
-import { hideWhenChanged, readOnce } from '../editor/tools/read-now';
-import type { Inspected } from '../shared/kind';
+import { exportCsv } from '../../lib/tables/export';
+import { NAME } from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import { openDialogs, type Dialog } from '../../editor/dialog';
+import { button, el } from '../../editor/dom';
+import { List, listProblem } from '../../editor/list';
+import { settingsOf, type Values } from '../../editor/red';
+import { anyList, integerIn, textOf } from '../../editor/rules';
+import { t } from '../../editor/text';
+import { Panel } from '../../editor/tools/panel';
+import { hideWhenChanged, readOnce } from '../../editor/tools/read-now';
+import type { Inspected } from '../../runtime/kind';
 import { FIELDS, MOST_REGISTERS, fieldOf } from './editor/fields';
 import { Importer } from './editor/import';
 

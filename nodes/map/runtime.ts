@@ -1,4 +1,4 @@
 import { parseMap } from '../../lib/registers/map';
-import { ConfigType } from '../shared/config-node';
+import { ConfigType } from '../../runtime/config-node';
 
 export const mapType = new ConfigType('remote-io-map', (settings) => parseMap(settings.raw));

@@ -7,14 +7,14 @@ import {
   connectionSetting,
   flowSettings,
   mayRun,
-} from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import type { Values } from '../editor/red';
-import { anyText, flag, integerIn, isBlank, numberOf, oneOf, wordOf } from '../editor/rules';
-import type { Settings } from '../editor/setting';
-import { t } from '../editor/text';
-import { addReadNow } from '../editor/tools/read-now';
-import { addUnitScan } from '../editor/tools/scan';
+} from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import type { Values } from '../../editor/red';
+import { anyText, flag, integerIn, isBlank, numberOf, oneOf, wordOf } from '../../editor/rules';
+import type { Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { addReadNow } from '../../editor/tools/read-now';
+import { addUnitScan } from '../../editor/tools/scan';
 
 const WRITABLE = ['coil', 'holding'] as const;
 const reads = mayRun('read');

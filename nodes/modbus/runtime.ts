@@ -6,9 +6,10 @@ import { ADDRESS_COUNT, isBitTable } from '../../lib/registers/field';
 import { addressKind, tableKind, unitsOf } from '../../lib/registers/map';
 import { Plan } from '../../lib/registers/plan';
 import { hex } from '../../lib/text';
-import { fromInput, integerIn, isBlank, onOff } from '../../lib/values';
-import { inspectField } from '../shared/inspect';
-import { perUnit, type Behaviour, type Context, type Inspected, type NodeKind } from '../shared/kind';
+import { fromInput } from '../../lib/parse';
+import { integerIn, isBlank, onOff } from '../../lib/values';
+import { inspectField } from '../../runtime/inspect';
+import { perUnit, type Behaviour, type Context, type Inspected, type NodeKind } from '../../runtime/kind';
 
 type DeviceAt = (unit: number) => ModbusDevice;
 

@@ -1,8 +1,8 @@
 import type { Client } from '../../lib/bus/client';
 import { INPUT_COUNT } from '../../lib/devices/si-w509/addresses';
 import { SiW509, type Reading, type Selection } from '../../lib/devices/si-w509/driver';
-import { pulsesSince, type Count, type Pulses } from '../../lib/devices/si-w509/pulses';
-import type { Totals } from '../../lib/devices/si-w509/totals';
+import { pulsesSince, type Count, type Pulses } from '../../lib/totals/pulses';
+import type { Totals } from '../../lib/totals/totals';
 import { upTo } from '../../lib/values';
 import type { Ledger } from './ledger';
 

@@ -6,9 +6,9 @@ import {
   connectionSetting,
   flowSettings,
   mayRun,
-} from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import type { Values } from '../editor/red';
+} from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import type { Values } from '../../editor/red';
 import {
   anyText,
   integerIn,
@@ -21,12 +21,12 @@ import {
   textOf,
   wordsOf,
   type Rule,
-} from '../editor/rules';
-import type { Settings } from '../editor/setting';
-import { t } from '../editor/text';
-import { addValuesForm, valuesSetting } from '../editor/tools/device-values';
-import { addReadNow } from '../editor/tools/read-now';
-import { addUnitScan } from '../editor/tools/scan';
+} from '../../editor/rules';
+import type { Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { addValuesForm, valuesSetting } from '../../editor/tools/device-values';
+import { addReadNow } from '../../editor/tools/read-now';
+import { addUnitScan } from '../../editor/tools/scan';
 import { shapeOf } from './editor/shapes';
 
 const DEFAULT_GROUPS = ['inputs', 'counters', 'relays'] as const;

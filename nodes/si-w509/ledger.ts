@@ -1,11 +1,12 @@
 import { systemClock } from '../../lib/clock';
-import { Totals, type TotalsStore } from '../../lib/devices/si-w509/totals';
+import { Totals, type TotalsStore } from '../../lib/totals/totals';
 import { badConfig, reasonOf } from '../../lib/errors';
 import { memoize } from '../../lib/memoize';
-import { quote, render, text } from '../../lib/text';
-import type { Connection } from '../connection/connection';
-import { perUnit } from '../shared/kind';
-import type { Red, RedNode } from '../shared/red';
+import { render } from '../../lib/render';
+import { quote, text } from '../../lib/text';
+import type { Connection } from '../../runtime/connection';
+import { perUnit } from '../../runtime/kind';
+import type { Red, RedNode } from '../../runtime/red';
 
 /** Which totals a node keeps, and where. Nodes that agree on both share them. */
 export interface TotalsChoice {

@@ -2,10 +2,11 @@ import { MODBUS_PROTOCOLS, requireProtocol } from '../../lib/devices/device';
 import { INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
 import { GROUPS, SiW509, type Selection } from '../../lib/devices/si-w509/driver';
 import { readSettings, writeSettings } from '../../lib/devices/si-w509/settings';
-import { render } from '../../lib/text';
-import { anyText, either, fromInput, integerIn, onOff, oneOf, perChannel, ranges, setOf, upTo } from '../../lib/values';
-import { inspectPoints } from '../shared/inspect';
-import { perUnit, type Call, type NodeKind, type Output } from '../shared/kind';
+import { render } from '../../lib/render';
+import { fromInput } from '../../lib/parse';
+import { anyText, either, integerIn, onOff, oneOf, perChannel, ranges, setOf, upTo } from '../../lib/values';
+import { inspectPoints } from '../../runtime/inspect';
+import { perUnit, type Call, type NodeKind, type Output } from '../../runtime/kind';
 import { CountingModule } from './counting';
 import { checkStore, ledgerOf } from './ledger';
 

@@ -1,11 +1,12 @@
 import { badInput } from '../../lib/errors';
 import { quote } from '../../lib/text';
-import { fromInput, integerIn, isBlank, isRecord, namedValues, onOff, oneOf, type Kinds } from '../../lib/values';
+import { fromInput, namedValues } from '../../lib/parse';
+import { integerIn, isBlank, isRecord, onOff, oneOf, type Kinds } from '../../lib/values';
 import { NotSettable } from '../../simulator/devices/device';
 import type { Faults } from '../../simulator/faults';
 import { GATEWAY_LINES, type Simulation } from '../../simulator/simulation';
-import { unitKind } from '../shared/flow-node';
-import type { Message } from '../shared/red';
+import { unitKind } from '../../runtime/flow-node';
+import type { Message } from '../../runtime/red';
 import { GATEWAY_KINDS } from './spec';
 
 const FAULT_KINDS: Kinds<Omit<Faults, 'tamper'>> = {

@@ -1,9 +1,9 @@
 import type { Model } from '../../simulator/devices/models';
-import { ALL_PROTOCOLS, FACTORY_GATEWAY, NAME, SEARCH, gatewayTime, portRule } from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import { el } from '../editor/dom';
-import { List, firstUnused, listProblem, type ListSpec } from '../editor/list';
-import type { Values } from '../editor/red';
+import { ALL_PROTOCOLS, FACTORY_GATEWAY, NAME, SEARCH, gatewayTime, portRule } from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import { el } from '../../editor/dom';
+import { List, firstUnused, listProblem, type ListSpec } from '../../editor/list';
+import type { Values } from '../../editor/red';
 import {
   anyList,
   flag,
@@ -16,9 +16,9 @@ import {
   ranges,
   textOf,
   wordOf,
-} from '../editor/rules';
-import { isRecord, mayBe, type Settings } from '../editor/setting';
-import { t } from '../editor/text';
+} from '../../editor/rules';
+import { isRecord, mayBe, type Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
 
 const LINE_COUNT = 3;
 const DEFAULT_PORT = 5020;

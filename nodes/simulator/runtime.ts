@@ -1,10 +1,10 @@
 import { systemClock } from '../../lib/clock';
 import { badConfig, IoError, reasonOf } from '../../lib/errors';
 import { Simulation } from '../../simulator/simulation';
-import type { Red, RedNode } from '../shared/red';
-import { forFlow, refuseAll } from '../shared/report';
-import { Settings } from '../shared/settings';
-import { wordStatus } from '../shared/status';
+import type { Red, RedNode } from '../../runtime/red';
+import { forFlow, refuseAll } from '../../runtime/report';
+import { Settings } from '../../runtime/settings';
+import { wordStatus } from '../../runtime/status';
 import { control, hasFault } from './control';
 import { specOf } from './spec';
 

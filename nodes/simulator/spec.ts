@@ -1,11 +1,12 @@
 import { badConfig } from '../../lib/errors';
-import { fromSetting, integerIn, isRecord, numberIn, onOff, oneOf, ranges, type Kinds } from '../../lib/values';
+import { fromSetting } from '../../lib/parse';
+import { integerIn, isRecord, numberIn, onOff, oneOf, ranges, type Kinds } from '../../lib/values';
 import { MODELS, type Model } from '../../simulator/devices/models';
 import { FACTORY_SETTINGS, type GatewaySettings } from '../../simulator/gateway';
 import { FACTORY_RULES, GATEWAY_LINES, type DeviceSpec, type SimulationSpec } from '../../simulator/simulation';
 import type { SocketRules } from '../../simulator/sockets';
 import { gatewayTimeKind, portKind } from '../connection/settings';
-import type { Settings } from '../shared/settings';
+import type { Settings } from '../../runtime/settings';
 
 const DEFAULT_PORT = 5020;
 

@@ -1,11 +1,11 @@
-import { UNIT, actionLabel, connectionSetting, flowSettings, mayRun, protocolOf } from '../editor/common-settings';
-import type { NodeEditor } from '../editor/define';
-import { isBlank, isOn, oneOf, sequence, wordOf } from '../editor/rules';
-import { mayBe, type Settings } from '../editor/setting';
-import { t } from '../editor/text';
-import { addValuesForm, deviceValue, valuesSetting, type Shape, type ShapeOf } from '../editor/tools/device-values';
-import { addReadNow } from '../editor/tools/read-now';
-import { addUnitScan } from '../editor/tools/scan';
+import { UNIT, actionLabel, connectionSetting, flowSettings, mayRun, protocolOf } from '../../editor/common-settings';
+import type { NodeEditor } from '../../editor/define';
+import { isBlank, isOn, oneOf, sequence, wordOf } from '../../editor/rules';
+import { mayBe, type Settings } from '../../editor/setting';
+import { t } from '../../editor/text';
+import { addValuesForm, deviceValue, valuesSetting, type Shape, type ShapeOf } from '../../editor/tools/device-values';
+import { addReadNow } from '../../editor/tools/read-now';
+import { addUnitScan } from '../../editor/tools/scan';
 
 const CHANNEL_COUNT = 8;
 

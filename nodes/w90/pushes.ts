@@ -3,7 +3,7 @@ import { changesBetween, readPush, type Change } from '../../lib/devices/w90/cha
 import { toStates } from '../../lib/devices/w90/protocol';
 import { feedOf } from '../../lib/devices/w90/socket';
 import type { LinkState } from '../../lib/link/link';
-import type { Output } from '../shared/kind';
+import type { Output } from '../../runtime/kind';
 
 export interface PushEvents {
   pushed(output: Output): void;

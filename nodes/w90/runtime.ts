@@ -1,8 +1,9 @@
 import { W90, statesKind } from '../../lib/devices/w90/driver';
 import { CHANNEL_COUNT, toStates } from '../../lib/devices/w90/protocol';
-import { fromInput, integerIn, onOffOrToggle } from '../../lib/values';
-import { inspectPoints } from '../shared/inspect';
-import { perUnit, type NodeKind, type Output } from '../shared/kind';
+import { fromInput } from '../../lib/parse';
+import { integerIn, onOffOrToggle } from '../../lib/values';
+import { inspectPoints } from '../../runtime/inspect';
+import { perUnit, type NodeKind, type Output } from '../../runtime/kind';
 import { Pushes } from './pushes';
 
 export const w90: NodeKind = {

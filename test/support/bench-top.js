@@ -3,7 +3,7 @@ const FakeTimers = require('@sinonjs/fake-timers');
 const { Bus } = require('../../dist/lib/bus/bus');
 const { Client } = require('../../dist/lib/bus/client');
 const { busSettingsOf } = require('../../dist/nodes/connection/settings');
-const { Settings } = require('../../dist/nodes/shared/settings');
+const { Settings } = require('../../dist/runtime/settings');
 const { hexOf } = require('./frames');
 
 function fakeClock() {

@@ -1,7 +1,9 @@
 // The editor's tables of settings, loaded without a browser.
 const vm = require('node:vm');
-const english = require('../../locales/en-US/editor.json');
 const { bundle } = require('../../scripts/build-editor');
+const { catalogue } = require('../../scripts/sources');
+
+const english = catalogue('en-US', 'editor');
 
 /** `configNodes` is what `RED.nodes.node` finds, by id. */
 function loadEditors(configNodes = {}) {

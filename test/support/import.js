@@ -1,7 +1,7 @@
 // Builds small register tables, and checks what the import makes of them.
 const assert = require('node:assert/strict');
-const { importTable } = require('../../dist/lib/registers/import');
-const { render } = require('../../dist/lib/text');
+const { importTable } = require('../../dist/lib/tables');
+const { render } = require('../../dist/lib/render');
 
 const tabs = (...rows) => rows.map((cells) => cells.join('\t')).join('\n');
 const read = (table, answers) => importTable(typeof table === 'string' ? Buffer.from(table) : table, answers);

@@ -1,11 +1,12 @@
 /* global RED */
 const assert = require('node:assert/strict');
-const english = require('../../locales/en-US/editor.json');
-const { nodeFolders } = require('../../scripts/build-editor');
+const { catalogue, nodeFolders } = require('../../scripts/sources');
 const { startNodeRed } = require('../../scripts/node-red');
 const { launchBrowser, openEditor } = require('../support/browser');
 const { loadEditors } = require('../support/editor-bundle');
 const { HAND_WRITTEN, config, flowOf, plant } = require('../support/editor-flows');
+
+const english = catalogue('en-US', 'editor');
 
 /** One node of each type, with every setting that a new one has. */
 function editorMade() {
@@ -67,7 +68,7 @@ for (const version of [4, 5]) {
     const locale = version === 4 ? 'zh-TW' : 'zh-CN';
     it(`show dialogs, help, status and monitor in ${locale}, with nothing untranslated or cut off`, async () => {
       editor = await openEditor(browser, nodeRed.url, { locale });
-      const chinese = require(`../../locales/${locale}/editor.json`);
+      const chinese = catalogue(locale, 'editor');
       const leftovers = Object.keys(english).flatMap((key) => {
         return english[key] !== chinese[key] && english[key].includes(' ') && !/^\W*\{/.test(english[key])
           ? [key, english[key]]
@@ -97,7 +98,7 @@ for (const version of [4, 5]) {
       await check(editor.page.locator('.rio-monitor'), 'monitor');
 
       await editor.page.locator('#red-ui-palette').getByText(chinese['palette.label.remote_io']).waitFor();
-      const { simulating } = require(`../../locales/${locale}/status.json`);
+      const { simulating } = catalogue(locale, 'editor');
       await editor.page.locator('#red-ui-workspace').getByText(simulating).waitFor();
       for (const folder of nodeFolders()) {
         const help = await editor.page.evaluate((type) => RED.nodes.getNodeHelp(type), `remote-io-${folder}`);

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
-const { withClient } = require('../../dist/nodes/admin/borrow');
+const { withClient } = require('../../dist/admin/borrow');
 const { tellFaultStories } = require('../support/fault-stories');
 const { onSerial } = require('../support/lines');
 const { deploy, useRig } = require('../support/rig');

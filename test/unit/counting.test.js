@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { SiW509 } = require('../../dist/lib/devices/si-w509/driver');
-const { afterReading, pulsesSince } = require('../../dist/lib/devices/si-w509/pulses');
-const { Totals } = require('../../dist/lib/devices/si-w509/totals');
+const { afterReading, pulsesSince } = require('../../dist/lib/totals/pulses');
+const { Totals } = require('../../dist/lib/totals/totals');
 const { W509 } = require('../../dist/simulator/devices/si-w509');
 const { benchTop } = require('../support/bench-top');
 const { rtu } = require('../support/frames');

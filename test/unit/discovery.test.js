@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { isIPv4 } = require('node:net');
 const fc = require('fast-check');
-const { parseReply } = require('../../dist/lib/devices/gateway/discovery');
+const { parseReply } = require('../../dist/lib/diagnostics/discovery');
 
 describe('the UDP search reply', () => {
   it('is read by key in any case, with every field kept', () => {

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const path = require('node:path');
 const ts = require('typescript');
-const { bundle, editorFiles, nodeFolders } = require('../../scripts/build-editor');
+const { bundle, editorFiles } = require('../../scripts/build-editor');
+const { nodeFolders } = require('../../scripts/sources');
 
 const files = new Map(editorFiles());
 const html = files.get(path.join('nodes', 'remote-io.html'));
@@ -44,7 +45,7 @@ describe('the built editor', () => {
 
   it('takes no catalogue and no dependency into the browser', () => {
     assert.deepEqual(
-      bundle().inputs.filter((file) => /node_modules|locales|lib\/text/.test(file)),
+      bundle().inputs.filter((file) => /node_modules|locales|lib\/render/.test(file)),
       [],
     );
   });

@@ -3,11 +3,12 @@ const path = require('node:path');
 const { IoError } = require('../../dist/lib/errors');
 const { parseMap } = require('../../dist/lib/registers/map');
 const { busSettingsOf } = require('../../dist/nodes/connection/settings');
-const { NODE_KINDS } = require('../../dist/nodes/kinds');
-const { Outbox } = require('../../dist/nodes/shared/outbox');
-const { Settings } = require('../../dist/nodes/shared/settings');
+const { NODE_KINDS } = require('../../dist/nodes/device-nodes');
+const { Outbox } = require('../../dist/runtime/outbox');
+const { Settings } = require('../../dist/runtime/settings');
 const { specOf } = require('../../dist/nodes/simulator/spec');
-const { editorFiles, nodeFolders } = require('../../scripts/build-editor');
+const { editorFiles } = require('../../scripts/build-editor');
+const { nodeFolders } = require('../../scripts/sources');
 const { loadEditors } = require('../support/editor-bundle');
 
 describe('the editor and the runtime', () => {

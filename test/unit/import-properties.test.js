@@ -2,11 +2,11 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const Papa = require('papaparse');
 const { IoError } = require('../../dist/lib/errors');
-const { exportCsv } = require('../../dist/lib/registers/export');
+const { exportCsv } = require('../../dist/lib/tables/export');
 const { FIELD_TYPES, isBitTable, ORDERS, TABLES, widthOf } = require('../../dist/lib/registers/field');
-const { importTable } = require('../../dist/lib/registers/import');
-const { QUESTIONS } = require('../../dist/lib/registers/import/questions');
-const { render } = require('../../dist/lib/text');
+const { importTable } = require('../../dist/lib/tables');
+const { QUESTIONS } = require('../../dist/lib/tables/questions');
+const { render } = require('../../dist/lib/render');
 
 const SEED = 20_240_347;
 const PIECES = [

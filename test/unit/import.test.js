@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { MAX_TABLE_BYTES } = require('../../dist/lib/registers/import');
+const { MAX_TABLE_BYTES } = require('../../dist/lib/tables');
 const { tabs, read, said, pick, clean, assertWarns, label } = require('../support/import');
 
 describe('table import', () => {
@@ -160,7 +160,7 @@ describe('table import', () => {
 
   it('has each text in every language, with the same placeholders', () => {
     const placeholders = (language) =>
-      Object.entries(require(`../../dist/locales/${language}/import.json`)).map(([key, template]) => [
+      Object.entries(require(`../../locales/${language}/messages/import.json`)).map(([key, template]) => [
         key,
         [...new Set(template.match(/__\w+?__/g))].sort(),
       ]);

@@ -1,22 +1,19 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { editorFiles, isEditorSource, nodeFolders } = require('../../scripts/build-editor');
+const { editorFiles } = require('../../scripts/build-editor');
+const { LANGUAGES, catalogue, isEditorSource, nodeFolders, read, root, sourceFiles } = require('../../scripts/sources');
 
-const root = path.join(__dirname, '..', '..');
 const TRANSLATIONS = ['zh-TW', 'zh-CN'];
-const LANGUAGES = ['en-US', ...TRANSLATIONS];
 const HAN = /\p{Script=Han}/u;
 /** Common characters that only the other script has. */
 const FOREIGN = { 'zh-TW': /[设连线读写据错误请时间数网关态]/u, 'zh-CN': /[設連線讀寫據錯誤請時間數網關態]/u };
 
-const read = (...parts) => fs.readFileSync(path.join(root, ...parts), 'utf8');
-const catalogue = (language, name) => JSON.parse(read('locales', language, `${name}.json`));
 const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1] ?? match[0]);
 const placeholders = (text) => [...new Set(all(text, /__[a-z]+?__|\{\w+\}/gi))].sort();
 
 describe('catalogues', () => {
-  for (const name of ['editor', 'status', 'messages', 'import']) {
+  for (const name of ['editor', 'messages']) {
     const english = catalogue('en-US', name);
     for (const language of TRANSLATIONS) {
       const translated = catalogue(language, name);
@@ -40,7 +37,8 @@ describe('catalogues', () => {
   it('keeps statuses under 20 characters', () => {
     for (const language of LANGUAGES) {
       const numbered = Object.entries(catalogue(language, 'messages')).filter(([key]) => key.startsWith('status.'));
-      const texts = [...Object.entries(catalogue(language, 'status')), ...numbered].map(([, text]) => text);
+      const words = Object.entries(catalogue(language, 'editor')).filter(([key]) => !key.includes('.'));
+      const texts = [...words, ...numbered].map(([, text]) => text);
       for (const text of texts) assert.ok(text.replace(/__\w+?__/g, '255').length < 20, text);
     }
   });
@@ -49,10 +47,7 @@ describe('catalogues', () => {
     const files = new Map(editorFiles());
     for (const language of LANGUAGES) {
       const built = JSON.parse(files.get(path.join('nodes', 'locales', language, 'remote-io.json')));
-      for (const [key, text] of Object.entries({
-        ...catalogue(language, 'status'),
-        ...catalogue(language, 'editor'),
-      })) {
+      for (const [key, text] of Object.entries(catalogue(language, 'editor'))) {
         assert.equal(
           key.split('.').reduce((branch, step) => branch[step], built),
           text,
@@ -64,11 +59,10 @@ describe('catalogues', () => {
 });
 
 describe("the editor's keys", () => {
-  const keys = Object.keys(catalogue('en-US', 'editor'));
+  const keys = Object.keys(catalogue('en-US', 'editor')).filter((key) => key.includes('.'));
   const groups = new Set(keys.map((key) => key.split('.')[0]));
-  const files = fs.readdirSync(path.join(root, 'nodes'), { recursive: true }).map((file) => path.join('nodes', file));
   const textOf = (wanted) =>
-    files
+    sourceFiles()
       .filter(wanted)
       .map((file) => read(file))
       .join('\n');

@@ -1,4 +1,5 @@
-import { integerIn, namedValues, onOff, oneOf, perChannel, upTo, type Kind, type Kinds } from '../../values';
+import { namedValues } from '../../parse';
+import { integerIn, onOff, oneOf, perChannel, upTo, type Kind, type Kinds } from '../../values';
 import { MODES, RELAY_COUNT } from './addresses';
 import type { W509Wire } from './wire';
 

@@ -1,10 +1,10 @@
-import { FACTORY_GATEWAY } from '../../editor/common-settings';
-import type { Dialog } from '../../editor/dialog';
-import { Draft } from '../../editor/draft';
-import type { Values } from '../../editor/red';
-import { settingRow } from '../../editor/rows';
-import { oneOf } from '../../editor/rules';
-import { t, type TextKey } from '../../editor/text';
+import { FACTORY_GATEWAY } from '../../../editor/common-settings';
+import type { Dialog } from '../../../editor/dialog';
+import { Draft } from '../../../editor/draft';
+import type { Values } from '../../../editor/red';
+import { settingRow } from '../../../editor/rows';
+import { oneOf } from '../../../editor/rules';
+import { t, type TextKey } from '../../../editor/text';
 
 interface Preset {
   label(): string;

@@ -1,9 +1,19 @@
-import { get } from '../../editor/api';
-import { ALL_PROTOCOLS, NAME, defaultProtocol, gatewayTime, portRule } from '../../editor/common-settings';
-import type { Values } from '../../editor/red';
-import { anyText, flag, host, integerIn, isVariable, numberIn, oneOf, wordOf, type Choice } from '../../editor/rules';
-import { mayBe, type Setting, type Settings } from '../../editor/setting';
-import { t, type TextKey } from '../../editor/text';
+import { get } from '../../../editor/api';
+import { ALL_PROTOCOLS, NAME, defaultProtocol, gatewayTime, portRule } from '../../../editor/common-settings';
+import type { Values } from '../../../editor/red';
+import {
+  anyText,
+  flag,
+  host,
+  integerIn,
+  isVariable,
+  numberIn,
+  oneOf,
+  wordOf,
+  type Choice,
+} from '../../../editor/rules';
+import { mayBe, type Setting, type Settings } from '../../../editor/setting';
+import { t, type TextKey } from '../../../editor/text';
 
 const HOUR_MS = 3_600_000;
 const SERIAL_PROTOCOLS = ['modbus-rtu', 'modbus-ascii'] as const;

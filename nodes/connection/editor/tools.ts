@@ -1,13 +1,13 @@
-import type { ScanResult } from '../../../lib/devices/gateway/scan';
-import { post } from '../../editor/api';
-import { SEARCH, UNIT } from '../../editor/common-settings';
-import type { Dialog } from '../../editor/dialog';
-import { button, el, note, redraw } from '../../editor/dom';
-import { Draft } from '../../editor/draft';
-import { extendRow, settingRow, settingRows } from '../../editor/rows';
-import { t } from '../../editor/text';
-import { findDevices, webPageLink } from '../../editor/tools/finder';
-import { Panel } from '../../editor/tools/panel';
+import type { ScanResult } from '../../../lib/diagnostics/scan';
+import { post } from '../../../editor/api';
+import { SEARCH, UNIT } from '../../../editor/common-settings';
+import type { Dialog } from '../../../editor/dialog';
+import { button, el, note, redraw } from '../../../editor/dom';
+import { Draft } from '../../../editor/draft';
+import { extendRow, settingRow, settingRows } from '../../../editor/rows';
+import { t } from '../../../editor/text';
+import { findDevices, webPageLink } from '../../../editor/tools/finder';
+import { Panel } from '../../../editor/tools/panel';
 
 function verdictOf({ unit, state, model, latencyMs }: ScanResult): HTMLElement {
   if (state === 'silent') return note('warning', t('test.silent', { unit }));

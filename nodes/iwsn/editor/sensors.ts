@@ -1,14 +1,14 @@
 import { SENSOR_COUNT } from '../../../lib/devices/iwsn/addresses';
-import { post } from '../../editor/api';
-import { connectionOf } from '../../editor/common-settings';
-import type { Dialog } from '../../editor/dialog';
-import { button, checkbox, el, note } from '../../editor/dom';
-import { List, firstUnused, type ListSpec } from '../../editor/list';
-import type { Values } from '../../editor/red';
-import { anyText, integerIn, numberOf, sequence, textOf } from '../../editor/rules';
-import { isRecord, type Settings } from '../../editor/setting';
-import { t } from '../../editor/text';
-import { Panel, type Run } from '../../editor/tools/panel';
+import { post } from '../../../editor/api';
+import { connectionOf } from '../../../editor/common-settings';
+import type { Dialog } from '../../../editor/dialog';
+import { button, checkbox, el, note } from '../../../editor/dom';
+import { List, firstUnused, type ListSpec } from '../../../editor/list';
+import type { Values } from '../../../editor/red';
+import { anyText, integerIn, numberOf, sequence, textOf } from '../../../editor/rules';
+import { isRecord, type Settings } from '../../../editor/setting';
+import { t } from '../../../editor/text';
+import { Panel, type Run } from '../../../editor/tools/panel';
 
 const defaultName = ({ id }: Values): string => `sensor-${textOf(id)}`;
 export const sensorName = (sensor: Values): string => textOf(sensor.name) || defaultName(sensor);

@@ -1,13 +1,13 @@
 // How to set a concentrator's switches. Nothing here is saved, or sent to the device.
-import { protocolOf } from '../../editor/common-settings';
-import type { Dialog } from '../../editor/dialog';
-import { el, svg } from '../../editor/dom';
-import { Draft } from '../../editor/draft';
-import { configNode, type Values } from '../../editor/red';
-import { settingRows } from '../../editor/rows';
-import { isBlank, numberOf, oneOf, sequence } from '../../editor/rules';
-import type { Settings } from '../../editor/setting';
-import { t } from '../../editor/text';
+import { protocolOf } from '../../../editor/common-settings';
+import type { Dialog } from '../../../editor/dialog';
+import { el, svg } from '../../../editor/dom';
+import { Draft } from '../../../editor/draft';
+import { configNode, type Values } from '../../../editor/red';
+import { settingRows } from '../../../editor/rows';
+import { isBlank, numberOf, oneOf, sequence } from '../../../editor/rules';
+import type { Settings } from '../../../editor/setting';
+import { t } from '../../../editor/text';
 
 /** By position of the rotary switch. */
 const BAUD_RATES = [115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200];

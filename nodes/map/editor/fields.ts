@@ -10,13 +10,13 @@ import {
   type Field,
   type FieldType,
 } from '../../../lib/registers/field';
-import { addressRule } from '../../editor/common-settings';
-import { withoutBlanks } from '../../editor/draft';
-import type { ListSpec } from '../../editor/list';
-import type { Values } from '../../editor/red';
-import { anyNumber, anyText, integerIn, numberOf, oneOf, textOf, wordOf } from '../../editor/rules';
-import { isRecord, mayBe, type Settings } from '../../editor/setting';
-import { t } from '../../editor/text';
+import { addressRule } from '../../../editor/common-settings';
+import { withoutBlanks } from '../../../editor/draft';
+import type { ListSpec } from '../../../editor/list';
+import type { Values } from '../../../editor/red';
+import { anyNumber, anyText, integerIn, numberOf, oneOf, textOf, wordOf } from '../../../editor/rules';
+import { isRecord, mayBe, type Settings } from '../../../editor/setting';
+import { t } from '../../../editor/text';
 
 export const MOST_REGISTERS = 125;
 

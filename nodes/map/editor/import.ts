@@ -1,12 +1,12 @@
 import type { Field } from '../../../lib/registers/field';
-import { MAX_TABLE_BYTES } from '../../../lib/registers/import/limits';
-import { postBytes } from '../../editor/api';
-import type { Dialog } from '../../editor/dialog';
-import { button, el, note, table, type Child } from '../../editor/dom';
-import type { List } from '../../editor/list';
-import { textOf } from '../../editor/rules';
-import { t } from '../../editor/text';
-import { Panel } from '../../editor/tools/panel';
+import { MAX_TABLE_BYTES } from '../../../lib/tables/limits';
+import { postBytes } from '../../../editor/api';
+import type { Dialog } from '../../../editor/dialog';
+import { button, el, note, table, type Child } from '../../../editor/dom';
+import type { List } from '../../../editor/list';
+import { textOf } from '../../../editor/rules';
+import { t } from '../../../editor/text';
+import { Panel } from '../../../editor/tools/panel';
 import { FIELDS, appendFields } from './fields';
 import { setAside, takeBack } from './set-aside';
 

@@ -1,4 +1,4 @@
-import { t } from '../../editor/text';
+import { t } from '../../../editor/text';
 
 /** A table as it was given to the import, with the answers so far. */
 export interface Given {

@@ -1,7 +1,7 @@
 import { BAUD_RATES, MODES, RELAY_COUNT } from '../../../lib/devices/si-w509/addresses';
-import { integerIn, isBlank, oneOf, wordOf, type Rule } from '../../editor/rules';
-import { t } from '../../editor/text';
-import { deviceValue, type Shape, type ShapeOf } from '../../editor/tools/device-values';
+import { integerIn, isBlank, oneOf, wordOf, type Rule } from '../../../editor/rules';
+import { t } from '../../../editor/text';
+import { deviceValue, type Shape, type ShapeOf } from '../../../editor/tools/device-values';
 
 const clockTime = integerIn(10, 65535);
 const modeName = oneOf(MODES, (mode) => t(`mode.${mode}`));

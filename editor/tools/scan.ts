@@ -1,0 +1,52 @@
+import type { ScanResult } from '../../lib/diagnostics/scan';
+import { post } from '../api';
+import { connectionOf } from '../common-settings';
+import type { Dialog } from '../dialog';
+import { button, note, table, type Child } from '../dom';
+import { Draft } from '../draft';
+import { extendRow, settingRow } from '../rows';
+import { expandRanges, ranges } from '../rules';
+import type { Setting } from '../setting';
+import { t } from '../text';
+import { Panel, type Run } from './panel';
+
+export const UNITS: Setting = { label: 'label.units', icon: 'hashtag', rule: ranges(1, 255), fallback: '1-31' };
+
+function unitRow({ unit, state, model, latencyMs }: ScanResult, pick?: (unit: number) => void): Child[] {
+  const device = state === 'garbled' ? note('warning', t('scan.garbled')) : (model ?? t('scan.unknownModel'));
+  const latency = latencyMs === null ? '' : t('common.ms', { ms: latencyMs });
+  return [String(unit), device, latency, pick ? button('check', t('tool.use'), () => pick(unit)) : ''];
+}
+
+/** One request a unit, so that the flows' own traffic goes on and the scan can stop at any point. */
+export async function scanUnits(run: Run, dialog: Dialog, list: unknown, pick?: (unit: number) => void): Promise<void> {
+  const connection = connectionOf(dialog.values);
+  const listed = expandRanges(list, 1, 255);
+  if (!listed) throw new Error(ranges(1, 255).expected());
+  // The socket protocol has no unit ids: every one would answer.
+  const units = connection.protocol === 'w90-socket' ? listed.slice(0, 1) : listed;
+  const rows: Child[][] = [];
+  for (const [index, unit] of units.entries()) {
+    if (run.isOver()) return;
+    run.progress(index, units.length, t('scan.unit', { unit }));
+    const result = await post<ScanResult>('probe', { connection, unit });
+    if (result.state === 'silent') continue;
+    rows.push(unitRow(result, pick));
+    run.show(table([t('label.unit'), t('column.device'), t('column.replyTime'), ''], rows));
+  }
+  if (rows.length === 0) run.show(note('warning', t('scan.noUnits')));
+}
+
+/** "Scan", beside the unit. */
+export function addUnitScan(dialog: Dialog): void {
+  const options = new Draft({ units: UNITS }, { units: UNITS.fallback });
+  const pick = (unit: number): void => {
+    dialog.set({ unit });
+    panel.hide();
+  };
+  const start = (): void => panel.start((run) => scanUnits(run, dialog, options.effective('units'), pick));
+  const row = extendRow(settingRow(options, 'units'), button('refresh', t('scan.again'), start));
+  const panel = new Panel(dialog.closed, t('scan.title'), row);
+  dialog.beside('unit', button('search', t('scan.start'), start));
+  dialog.place('scan', [panel.element], () => dialog.applies('unit'));
+}

@@ -1,0 +1,83 @@
+import type { Client } from '../bus/client';
+import { EXCEPTION, isAnswer } from '../bus/exceptions';
+import { rounded } from '../bus/series';
+import { IoError } from '../errors';
+import { MODELS, MODEL_REGISTER } from '../devices/iwsn/addresses';
+import { ModbusDevice } from '../devices/modbus/driver';
+import { W509Wire } from '../devices/si-w509/wire';
+import { W90 } from '../devices/w90/driver';
+
+export interface ScanResult {
+  unit: number;
+  state: 'present' | 'silent' | 'garbled';
+  model: string | null;
+  exception: number | null;
+  latencyMs: number | null;
+}
+
+type Verdict = Omit<ScanResult, 'unit' | 'model'>;
+
+interface Attempt<T> {
+  readonly verdict: Verdict;
+  readonly value?: T;
+}
+
+const SILENT: Verdict = { state: 'silent', exception: null, latencyMs: null };
+
+/** Failures of the link are thrown: they say nothing of the unit. */
+async function attempt<T>({ bus }: Client, read: () => Promise<T>): Promise<Attempt<T>> {
+  // Timed on the wire, since a scan's reads wait for all other traffic.
+  let sentAt = 0;
+  let latencyMs = 0;
+  const stopwatch = {
+    sent: () => (sentAt = bus.clock.now()),
+    ended: () => (latencyMs = rounded(bus.clock.now() - sentAt)),
+  };
+  bus.taps.add(stopwatch);
+  try {
+    const value = await read();
+    return { value, verdict: { state: 'present', exception: null, latencyMs } };
+  } catch (error) {
+    if (!(error instanceof IoError) || !['TIMEOUT', 'BAD_REPLY', 'EXCEPTION'].includes(error.code)) throw error;
+    const exception = error.cause.exception ?? null;
+    if (exception !== null && isAnswer({ kind: 'exception', code: exception })) {
+      return { verdict: { state: 'present', exception, latencyMs } };
+    }
+    const silent = error.code === 'TIMEOUT' || exception === EXCEPTION.targetSilent || exception === EXCEPTION.noPath;
+    return { verdict: { state: silent ? 'silent' : 'garbled', exception, latencyMs: null } };
+  } finally {
+    bus.taps.delete(stopwatch);
+  }
+}
+
+/** Finds out whether a unit is there, and what it is, with reads that change nothing on any device we know of. */
+export async function probeUnit(client: Client, unit: number): Promise<ScanResult> {
+  const { survey } = client;
+  const { protocol } = client.bus.settings;
+  const verdicts: Verdict[] = [];
+  const ask = async <T>(read: () => Promise<T>): Promise<T | undefined> => {
+    const { value, verdict } = await attempt(client, read);
+    verdicts.push(verdict);
+    return value;
+  };
+  const result = (model: string | null): ScanResult => {
+    const first = (state: Verdict['state']): Verdict | undefined => verdicts.find((each) => each.state === state);
+    const best = model ? verdicts.at(-1) : (first('present') ?? first('garbled') ?? verdicts[0]);
+    return { unit, model, ...(best ?? SILENT) };
+  };
+  const isW90 = (): Promise<boolean | undefined> => ask(() => new W90(client, unit).protocol.isW90(survey));
+
+  if (protocol === 'w90-socket') return result((await isW90()) ? 'W90' : null);
+
+  const code = await ask(() => new ModbusDevice(client, unit).one('input', MODEL_REGISTER, survey));
+  if (code !== undefined) return result(MODELS.get(code) ?? null);
+
+  // A W90 has no function 04. It is on the network itself, so a gateway never answers in its place.
+  const fromGateway = verdicts.some(({ state, exception }) => state !== 'present' && exception !== null);
+  if (protocol === 'modbus-tcp' && !fromGateway && (await isW90())) return result('W90');
+
+  // Function 0x41 is a vendor's own, so it goes only to a unit that has answered 0x11 like an SI-W509.
+  const wire = new W509Wire(client, unit);
+  const isW509 = (await ask(() => wire.reportUnit(survey))) === unit;
+  return result(isW509 && (await ask(() => wire.text('name', survey))) === 'W509' ? 'SI-W509' : null);
+}

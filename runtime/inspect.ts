@@ -1,0 +1,19 @@
+import type { Codec } from '../lib/registers/codec';
+import type { Inspected, Output } from './kind';
+import { pointsOf } from './points';
+
+export function registersInHex(registers: Buffer, first: number, count: number): string {
+  const digits = registers.toString('hex', 2 * first, 2 * (first + count));
+  return digits.toUpperCase().replace(/.{4}(?!$)/g, '$& ');
+}
+
+/** `first` is the address at which the registers start. */
+export function inspectField(codec: Codec, registers: Buffer, first: number): Inspected {
+  const { name, address, unit } = codec.field;
+  const raw = registersInHex(registers, address - first, codec.width);
+  return { name, address, unit, raw, value: codec.decode(registers, 2 * (address - first)) };
+}
+
+export function inspectPoints(output: Pick<Output, 'payload' | 'sparse'>): Inspected[] {
+  return pointsOf(output).map(({ path, value }) => ({ name: path, value }));
+}

@@ -1,0 +1,85 @@
+import { EXCEPTION } from '../lib/bus/exceptions';
+import { Alarm, type Clock } from '../lib/clock';
+import { toIoError, type ErrorCode, type IoError } from '../lib/errors';
+
+export interface PollEvents {
+  poll(): Promise<void>;
+  /** A fault has started, or has become another. */
+  failing(error: IoError): void;
+  recovered(failedPolls: number): void;
+  /** A poll was due while the one before it was still running. */
+  overran(): void;
+}
+
+const RETRY_MS = 1000;
+const STAGGER_MS = 10;
+
+/** A device that is off shows as each of these in turn, and that is one fault. */
+const OUT_OF_REACH: readonly ErrorCode[] = ['TIMEOUT', 'UNIT_OFFLINE', 'NOT_CONNECTED', 'EXPIRED'];
+
+function faultOf({ code, cause }: IoError): string {
+  if (OUT_OF_REACH.includes(code) || cause.exception === EXCEPTION.targetSilent) return 'out of reach';
+  return `${code} ${cause.exception ?? ''}`;
+}
+
+const lastStarts = new WeakMap<Clock, number>();
+
+/** Nodes that start together are spread over a second, so that their polls do not all load Node-RED at one moment. */
+function firstPollAt(clock: Clock, periodMs: number): number {
+  const now = clock.now();
+  const slot = Math.max(now, (lastStarts.get(clock) ?? -Infinity) + STAGGER_MS);
+  lastStarts.set(clock, slot);
+  return now + ((slot - now) % Math.min(periodMs, 1000));
+}
+
+/** Polls on a fixed grid of times, never two at once, and reports changes of fortune and not each failure. */
+export class Poller {
+  private readonly alarm: Alarm;
+  private dueAt = 0;
+  private running = false;
+  private stopped = false;
+  private fault: string | undefined;
+  private failedPolls = 0;
+
+  /** With `periodMs` 0, it polls only when told to, and then until a poll has worked. */
+  constructor(
+    private readonly periodMs: number,
+    private readonly events: PollEvents,
+    private readonly clock: Clock,
+  ) {
+    this.alarm = new Alarm(clock, () => (periodMs > 0 ? this.tick() : this.pollNow()));
+    if (periodMs > 0) this.alarm.set((this.dueAt = firstPollAt(clock, periodMs)));
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.alarm.stop();
+  }
+
+  pollNow(): void {
+    if (this.running || this.stopped) return;
+    this.running = true;
+    this.events.poll().then(
+      () => this.finish(undefined),
+      (error: unknown) => this.finish(toIoError(error)),
+    );
+  }
+
+  private tick(): void {
+    const missed = Math.floor((this.clock.now() - this.dueAt) / this.periodMs);
+    this.alarm.set((this.dueAt += (missed + 1) * this.periodMs));
+    if (this.running) this.events.overran();
+    else this.pollNow();
+  }
+
+  private finish(error: IoError | undefined): void {
+    this.running = false;
+    if (this.stopped) return;
+    const fault = error && faultOf(error);
+    if (error && fault !== this.fault) this.events.failing(error);
+    if (!error && this.fault !== undefined) this.events.recovered(this.failedPolls);
+    if (this.periodMs === 0) this.alarm.set(error ? this.clock.now() + RETRY_MS : Infinity);
+    this.fault = fault;
+    this.failedPolls = error ? this.failedPolls + 1 : 0;
+  }
+}
