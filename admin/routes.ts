@@ -3,32 +3,14 @@ import { DEFAULT_WINDOW_S } from '../lib/diagnostics/findings';
 import { statusOf } from '../lib/diagnostics/status';
 import { traceOf } from '../lib/diagnostics/trace';
 import { nameOf } from '../lib/link/endpoint';
-import { importTable, MAX_TABLE_BYTES } from '../lib/tables';
-import { render } from '../lib/render';
 import { integerIn } from '../lib/values';
 import { activeConnections } from '../runtime/connection';
 import type { Red } from '../runtime/red';
 import { DEVICE_ROUTES } from './device-routes';
-import { readBytes, serve, type Asked } from './http';
+import { serve, type Asked } from './http';
+import { TABLE_ROUTES } from './table-route';
 
 const cursorKind = integerIn(0, Number.MAX_SAFE_INTEGER);
-
-async function parseTable({ request, language }: Asked): Promise<unknown> {
-  const { fields, skipped, warnings, questions } = importTable(
-    await readBytes(request, MAX_TABLE_BYTES),
-    request.query,
-  );
-  return {
-    fields,
-    skipped,
-    warnings: warnings.map((warning) => render(warning, language)),
-    questions: questions.map(({ prompt, options, ...rest }) => ({
-      ...rest,
-      prompt: render(prompt, language),
-      options: options.map(({ value, label }) => ({ value, label: render(label, language) })),
-    })),
-  };
-}
 
 /** All deployed connections in brief, and the one that `id` names, or else the first, in full. */
 function monitor({ request, language }: Asked): Promise<unknown> {
@@ -56,7 +38,6 @@ function monitor({ request, language }: Asked): Promise<unknown> {
 }
 
 export function registerRoutes(RED: Red): void {
-  serve(RED, { method: 'post', path: 'maps/parse', permission: 'write', answer: parseTable });
   serve(RED, { method: 'get', path: 'monitor', permission: 'read', answer: monitor });
-  for (const route of DEVICE_ROUTES) serve(RED, route);
+  for (const route of [...TABLE_ROUTES, ...DEVICE_ROUTES]) serve(RED, route);
 }
