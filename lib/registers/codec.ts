@@ -2,83 +2,84 @@ import { badInput, type IoError } from '../errors';
 import { quote, text, type Text } from '../text';
 import { fromInput } from '../parse';
 import { onOff } from '../values';
-import { divide, toDecimal, type Decimal } from './decimal';
-import { widthOf, type Field, type FieldType, type Order } from './field';
+import { isLess, toDecimal, type Decimal } from './decimal';
+import { bitCountOf, isBitTable, isNumeric, widthOf, type MapField, type Order, type RegisterBits } from './field';
+import { lowestBitOf, rawFormatOf, type Raw, type RawFormat } from './raw';
 import { Scaling } from './scaling';
 
-export type Value = number | string | boolean | null;
+/** A list holds the names of the flags that are set. */
+export type Value = number | string | boolean | string[] | null;
 
-type IntegerType = Extract<FieldType, `${string}int${string}`>;
+/** A scale factor beyond this, such as SunSpec's -32768, means "no reading". */
+const MOST_POWER = 20;
 
-const READERS: Record<IntegerType, (bytes: Buffer, at: number) => number | bigint> = {
-  int16: (bytes, at) => bytes.readInt16BE(at),
-  uint16: (bytes, at) => bytes.readUInt16BE(at),
-  int32: (bytes, at) => bytes.readInt32BE(at),
-  uint32: (bytes, at) => bytes.readUInt32BE(at),
-  int64: (bytes, at) => bytes.readBigInt64BE(at),
-  uint64: (bytes, at) => bytes.readBigUInt64BE(at),
-};
-
-/** The shortest number that is this float32: 0.1, not 0.10000000149. */
-function shortest(float32: number): number {
-  for (let precision = 6; precision < 9; precision++) {
-    const candidate = Number(float32.toPrecision(precision));
-    if (Math.fround(candidate) === float32) return candidate;
-  }
-  return Number(float32.toPrecision(9));
+function decimalOf(value: unknown): Decimal | undefined {
+  const numeric = typeof value === 'number' || typeof value === 'string' || typeof value === 'bigint';
+  return numeric ? toDecimal(value) : undefined;
 }
 
-/** Tables give the marker of a signed type as -32768 or as 0x8000, so it is compared as a bit pattern. */
-function bitsOf(marker: Field['invalid'], bits: number): bigint | undefined {
-  const decimal = marker === undefined ? undefined : toDecimal(marker);
-  if (!decimal) return undefined;
-  const { whole, miss } = divide(decimal, { digits: 1n, places: 0 });
-  const fits = miss === 0n && (BigInt.asUintN(bits, whole) === whole || BigInt.asIntN(bits, whole) === whole);
-  return fits ? BigInt.asUintN(bits, whole) : undefined;
-}
-
-/** One field's way between its registers and its value, in both directions. */
+/**
+ * Converts between one field's registers and its value. A coil or discrete input is given as one 16-bit register
+ * that is 0 or 1. For a field with `scaleFrom`, `power` is the value of the field that it names.
+ */
 export class Codec {
+  /** How many addresses the field takes. */
   readonly width: number;
+  /** How many bytes each of those addresses holds. */
+  readonly registerBytes: number;
+  /** Of a field that has only a part of its register: its bits, in the register as it travels. */
+  readonly mask: number | undefined;
+  private readonly size: number;
   private readonly swapsBytes: boolean;
   private readonly swapsWords: boolean;
-  private readonly scaling: Scaling;
-  private readonly isScaled: boolean;
-  private readonly invalidBits: bigint | undefined;
+  private readonly isOnOff: boolean;
+  /** Undefined for a `string`. */
+  private readonly format: RawFormat | undefined;
+  private readonly scalings = new Map<number, Scaling>();
 
   constructor(
-    readonly field: Field,
+    readonly field: MapField,
     defaultOrder: Order,
+    registerBits: RegisterBits = 16,
   ) {
-    const order = field.order ?? defaultOrder;
-    this.width = widthOf(field);
+    const { type } = field;
+    const isCoil = isBitTable(field.table);
+    const order = isCoil ? 'ABCD' : (field.order ?? defaultOrder);
+    this.width = widthOf(field, registerBits);
+    this.registerBytes = isCoil ? 2 : registerBits / 8;
+    this.size = this.width * this.registerBytes;
     this.swapsBytes = order === 'BADC' || order === 'DCBA';
     // Text always runs from the first register to the last.
-    this.swapsWords = (order === 'CDAB' || order === 'DCBA') && this.width > 1 && field.type !== 'string';
-    this.scaling = new Scaling(field.scale, field.offset);
-    this.isScaled = (field.scale ?? 1) !== 1 || (field.offset ?? 0) !== 0;
-    this.invalidBits = bitsOf(field.invalid, 16 * this.width);
+    this.swapsWords = (order === 'CDAB' || order === 'DCBA') && this.size > 2 && type !== 'string';
+    this.isOnOff = type !== 'string' && !isNumeric(type);
+    this.format = type === 'string' ? undefined : rawFormatOf(field, this.size);
+    const shift = lowestBitOf(field);
+    const ownBits = shift === undefined ? undefined : ((1n << BigInt(bitCountOf(field))) - 1n) << BigInt(shift);
+    this.mask = ownBits === undefined ? undefined : this.reorder(this.bytesOf(ownBits)).readUIntBE(0, this.size);
   }
 
   /** `at` is the byte at which the field starts. */
-  decode(registers: Buffer, at: number): Value {
-    if (!this.swapsBytes && !this.swapsWords) return this.valueAt(registers, at);
-    return this.valueAt(this.reorder(Buffer.from(registers.subarray(at, at + 2 * this.width))), 0);
+  decode(registers: Buffer, at: number, power?: Value): Value {
+    if (!this.swapsBytes && !this.swapsWords) return this.valueAt(registers, at, power);
+    return this.valueAt(this.reorder(Buffer.from(registers.subarray(at, at + this.size))), 0, power);
   }
 
-  /** The field's registers; for a `bit`, the register with only that bit, set or clear. Refuses what does not fit. */
-  encode(value: unknown): Buffer {
-    const { type, name, bit = 0 } = this.field;
-    const bytes = Buffer.alloc(2 * this.width);
-    if (type === 'bool' || type === 'bit') {
-      if (fromInput(name, value, onOff)) bytes.writeUInt16BE(type === 'bit' ? 1 << bit : 1);
-    } else if (type === 'string') {
-      this.writeText(value, bytes);
-    } else if (type === 'float32' || type === 'float64') {
-      this.writeFloat(value, bytes);
-    } else {
-      this.writeInteger(value, bytes);
+  /** The field's registers, with 0 in the bits outside its `mask`. Refuses what does not fit. */
+  encode(value: unknown, power?: Value): Buffer {
+    const { format, field } = this;
+    if (!format) return this.reorder(this.textBytes(value));
+    const scaling = this.scalingAt(power);
+    if (!scaling) throw badInput('map.noPower', { name: quote(field.name), source: quote(field.scaleFrom) });
+    const named = this.rawNamed(value);
+    this.checkLimits(value, named === undefined ? value : scaling.fromLarge(named));
+    if (format.is === 'integer') {
+      return this.reorder(this.bytesOf(format.pack(this.wholeOf(value, named, format, scaling))));
     }
+    const decimal = decimalOf(value);
+    const raw = Number(named ?? (decimal && scaling.toFloat(decimal)));
+    if (!Number.isFinite(format.float.round(raw))) throw this.misfit(value, text('kind.float', { type: field.type }));
+    const bytes = Buffer.alloc(this.size);
+    format.float.write(bytes, format.start, raw);
     return this.reorder(bytes);
   }
 
@@ -88,82 +89,108 @@ export class Codec {
     return this.swapsWords === this.swapsBytes ? bytes : bytes.swap16();
   }
 
-  private valueAt(bytes: Buffer, at: number): Value {
-    const { type, bit = 0, length = 0 } = this.field;
-    switch (type) {
-      case 'bool':
-      case 'bit': {
-        const word = bytes.readUInt16BE(at);
-        return this.isInvalid(word) ? null : (type === 'bit' ? word & (1 << bit) : word) !== 0;
-      }
-      case 'string': {
-        const characters = bytes.subarray(at, at + length);
-        const end = characters.indexOf(0);
-        return characters.toString('utf8', 0, end < 0 ? length : end);
-      }
-      case 'float32':
-      case 'float64':
-        return this.floatAt(bytes, at);
-      default: {
-        const raw = READERS[type](bytes, at);
-        if (this.isInvalid(raw)) return null;
-        return typeof raw === 'bigint' ? this.scaling.fromLarge(raw) : this.scaling.fromSmall(raw);
-      }
+  private bytesOf(content: bigint): Buffer {
+    return Buffer.from(content.toString(16).padStart(2 * this.size, '0'), 'hex');
+  }
+
+  private scalingAt(given: Value | undefined): Scaling | undefined {
+    const { scale, offset, scaleFrom } = this.field;
+    const power = scaleFrom === undefined ? 0 : given;
+    if (typeof power !== 'number' || !Number.isInteger(power) || Math.abs(power) > MOST_POWER) return undefined;
+    let scaling = this.scalings.get(power);
+    if (!scaling) this.scalings.set(power, (scaling = new Scaling(scale, offset, power)));
+    return scaling;
+  }
+
+  private valueAt(bytes: Buffer, at: number, power: Value | undefined): Value {
+    const { format, field } = this;
+    if (!format) {
+      const characters = bytes.subarray(at, at + (field.length ?? 0));
+      const end = characters.indexOf(0);
+      return characters.toString('utf8', 0, end < 0 ? undefined : end);
     }
+    const raw = format.read(bytes, at);
+    if (raw === undefined) return null;
+    if (field.flags) return this.flagsSetIn(raw);
+    const value = this.isOnOff ? raw === 1 : this.scaled(raw, power);
+    if (value === null) return null;
+    return field.labels?.[String(raw)] ?? value;
   }
 
-  private isInvalid(raw: number | bigint): boolean {
-    return this.invalidBits !== undefined && BigInt.asUintN(16 * this.width, BigInt(raw)) === this.invalidBits;
+  private scaled(raw: Raw, power: Value | undefined): number | string | null {
+    const scaling = this.scalingAt(power);
+    if (!scaling) return null;
+    let value: number | string;
+    if (typeof raw === 'bigint') value = scaling.fromLarge(raw);
+    else value = this.format?.is === 'float' ? scaling.fromFloat(raw) : scaling.fromSmall(raw);
+    return this.isWithinLimits(value) ? value : null;
   }
 
-  private floatAt(bytes: Buffer, at: number): number | null {
-    const single = this.field.type === 'float32';
-    const raw = single ? bytes.readFloatBE(at) : bytes.readDoubleBE(at);
-    const invalid = Number(this.field.invalid);
-    if (!Number.isFinite(raw) || raw === (single ? Math.fround(invalid) : invalid)) return null;
-    const number = single ? shortest(raw) : raw;
-    return this.isScaled ? this.scaling.fromFloat(number) : number;
+  private flagsSetIn(raw: Raw): string[] {
+    const bits = BigInt(raw);
+    return Object.entries(this.field.flags ?? {}).flatMap(([bit, name]) => ((bits >> BigInt(bit)) & 1n ? [name] : []));
   }
 
-  private writeText(value: unknown, bytes: Buffer): void {
+  private isWithinLimits(value: unknown): boolean {
+    const { min = -Infinity, max = Infinity } = this.field;
+    if (typeof value === 'number') return !(value < min || value > max);
+    const [exact, low, high] = [value, min, max].map(decimalOf);
+    return !exact || !((low && isLess(exact, low)) || (high && isLess(high, exact)));
+  }
+
+  private checkLimits(given: unknown, value: unknown): void {
+    if (this.isWithinLimits(value)) return;
+    const { min, max } = this.field;
+    if (min === undefined) throw this.misfit(given, text('kind.atMost', { max: String(max) }));
+    throw this.misfit(given, max === undefined ? text('kind.atLeast', { min }) : text('kind.number', { min, max }));
+  }
+
+  /** The raw value that a label or a list of flags stands for; undefined for any other value. */
+  private rawNamed(value: unknown): bigint | undefined {
+    const { labels, flags, type } = this.field;
+    if (flags && Array.isArray(value)) {
+      const bits = Array.from(value, (name) => 1n << this.numberNamed(flags, name));
+      const all = bits.reduce((sum, bit) => sum | bit, 0n);
+      return type.startsWith('int') ? BigInt.asIntN(bitCountOf(this.field), all) : all;
+    }
+    if (!labels || typeof value !== 'string') return undefined;
+    const isPlain = this.isOnOff ? onOff.parse(value) !== undefined : decimalOf(value) !== undefined;
+    return isPlain && !Object.values(labels).includes(value) ? undefined : this.numberNamed(labels, value);
+  }
+
+  private numberNamed(names: Readonly<Record<string, string>>, name: unknown): bigint {
+    const [number, second] = Object.keys(names).filter((key) => names[key] === name);
+    if (second !== undefined) throw badInput('map.sameLabel', { name: quote(this.field.name), label: quote(name) });
+    if (number !== undefined) return BigInt(number);
+    const choices = Object.values(names).slice(0, 20).map(quote).join(', ');
+    throw this.misfit(name, text('kind.oneOf', { choices }));
+  }
+
+  private textBytes(value: unknown): Buffer {
     const { length = 0 } = this.field;
     if (typeof value !== 'string' || Buffer.byteLength(value) > length || value.includes('\0')) {
       throw this.misfit(value, text('kind.shortText', { length }));
     }
+    const bytes = Buffer.alloc(this.size);
     bytes.write(value);
+    return bytes;
   }
 
-  private writeFloat(value: unknown, bytes: Buffer): void {
-    const single = this.field.type === 'float32';
-    const decimal = this.decimalOf(value);
-    const raw = decimal ? this.scaling.toFloat(decimal) : NaN;
-    if (!Number.isFinite(single ? Math.fround(raw) : raw)) {
-      throw this.misfit(value, text('kind.float', { type: this.field.type }));
-    }
-    if (single) bytes.writeFloatBE(raw);
-    else bytes.writeDoubleBE(raw);
-  }
-
-  private writeInteger(value: unknown, bytes: Buffer): void {
-    const bits = 8 * bytes.length;
-    const min = this.field.type.startsWith('u') ? 0n : -(1n << BigInt(bits - 1));
-    const max = min + (1n << BigInt(bits)) - 1n;
+  private wholeOf(
+    value: unknown,
+    named: bigint | undefined,
+    range: { min: bigint; max: bigint },
+    scaling: Scaling,
+  ): bigint {
+    if (this.isOnOff && named === undefined) return BigInt(fromInput(this.field.name, value, onOff));
     // A number this large has lost digits before it got here.
-    const blurred = bits === 64 && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-    if (blurred) throw this.misfit(value, text('kind.largeAsText'));
-    const decimal = this.decimalOf(value);
-    const raw = decimal && this.scaling.toWhole(decimal);
-    if (raw === undefined || raw < min || raw > max) {
-      const [from = 0, to = 0] = [min, max].map((end) => this.scaling.fromLarge(end));
-      throw this.misfit(value, text('kind.steps', { from, to, step: this.scaling.step }));
-    }
-    const digits = BigInt.asUintN(bits, raw).toString(16);
-    bytes.write(digits.padStart(bits / 4, '0'), 'hex');
-  }
-
-  private decimalOf(value: unknown): Decimal | undefined {
-    const numeric = typeof value === 'number' || typeof value === 'string' || typeof value === 'bigint';
-    return numeric ? toDecimal(value) : undefined;
+    const isBlurred = this.size === 8 && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+    if (isBlurred) throw this.misfit(value, text('kind.largeAsText'));
+    const decimal = decimalOf(value);
+    const raw = named ?? (decimal && scaling.toWhole(decimal));
+    if (raw !== undefined && raw >= range.min && raw <= range.max) return raw;
+    const [from = 0, to = 0] = [range.min, range.max].map((end) => scaling.fromLarge(end));
+    throw this.misfit(value, text('kind.steps', { from, to, step: scaling.step }));
   }
 
   private misfit(value: unknown, expected: Text): IoError {

@@ -36,6 +36,10 @@ export function negate({ digits, places }: Decimal): Decimal {
   return { digits: -digits, places };
 }
 
+export function isLess(a: Decimal, b: Decimal): boolean {
+  return add(a, negate(b)).digits < 0n;
+}
+
 export function abs(value: bigint): bigint {
   return value < 0n ? -value : value;
 }

@@ -2,6 +2,7 @@
 
 export const TABLES = ['coil', 'discrete', 'input', 'holding'] as const;
 export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'] as const;
+/** The types that the table import knows. */
 export const FIELD_TYPES = [
   'bool',
   'int16',
@@ -15,23 +16,33 @@ export const FIELD_TYPES = [
   'string',
   'bit',
 ] as const;
+export const TYPES = [...FIELD_TYPES, 'bits', 'int8', 'uint8', 'float16', 'bcd16', 'bcd32'] as const;
+export const BYTES = ['high', 'low'] as const;
+export const ACCESSES = ['read-write', 'read', 'write'] as const;
+export const REGISTER_BITS = [16, 32] as const;
 
 export type Table = (typeof TABLES)[number];
 export type Order = (typeof ORDERS)[number];
 export type FieldType = (typeof FIELD_TYPES)[number];
+export type ValueType = (typeof TYPES)[number];
+export type Access = (typeof ACCESSES)[number];
+export type RegisterBits = (typeof REGISTER_BITS)[number];
+
+/** Texts by whole number, such as `{ "0": "stopped" }`. */
+export type Names = Readonly<Record<string, string>>;
 
 export const MAX_FIELDS = 10_000;
 export const MAX_STRING_LENGTH = 246;
 export const ADDRESS_COUNT = 0x10000;
 
-export interface Field {
+export interface MapField {
   /** Unique in its map, and not `__proto__`. */
   name: string;
   table: Table;
   /** Zero-based. */
   address: number;
   /** Always `bool` in the coil and discrete tables. */
-  type: FieldType;
+  type: ValueType;
   /** Absent: the order that the reading node takes by default. */
   order?: Order;
   /** value = raw × scale + offset. The scale is never 0. */
@@ -40,19 +51,60 @@ export interface Field {
   unit?: string;
   /** The raw value that means "no reading"; decimal text where a number would lose digits. */
   invalid?: number | string;
-  /** Of a `string`: bytes, two to a register. */
+  /** Of a `string`: bytes. Of `bits`: how many bits. */
   length?: number;
-  /** Of a `bit`: 0 (lowest) to 15. */
+  /** Of a `bit`, or the lowest of `bits`. Bit 0 is the lowest of the register. */
   bit?: number;
+  /** Of an `int8` or `uint8`. Absent: `low`. */
+  byte?: (typeof BYTES)[number];
+  /** Texts for raw values. */
+  labels?: Names;
+  /** Names for bits, by bit number. A field has labels or flags, not both. */
+  flags?: Names;
+  /** The name of the field that holds this one's power of ten. */
+  scaleFrom?: string;
+  /** Limits of the value, after scaling. */
+  min?: number;
+  max?: number;
+  /** Absent: `read-write`. */
+  access?: Access;
+  description?: string;
+  /** How far the value must move to count as changed. */
+  deadband?: number;
 }
+
+/** A field with only what the table import knows. */
+export type Field = Pick<
+  MapField,
+  'name' | 'table' | 'address' | 'order' | 'scale' | 'offset' | 'unit' | 'invalid' | 'length' | 'bit'
+> & { type: FieldType };
+
+type Shape = Pick<MapField, 'type' | 'length'>;
 
 export function isBitTable(table: Table): boolean {
   return table === 'coil' || table === 'discrete';
 }
 
+export function isWritableTable(table: Table): boolean {
+  return table === 'coil' || table === 'holding';
+}
+
+export function isNumeric(type: ValueType): boolean {
+  return type !== 'bool' && type !== 'bit' && type !== 'string';
+}
+
+export function isInteger(type: ValueType): boolean {
+  return isNumeric(type) && !type.startsWith('float');
+}
+
+/** How many bits the value has. */
+export function bitCountOf({ type, length = 0 }: Shape): number {
+  if (type === 'string') return 8 * length;
+  if (type === 'bits') return length;
+  return Number(/\d+$/.exec(type)?.[0] ?? 1);
+}
+
 /** How many addresses the field takes. */
-export function widthOf(field: Pick<Field, 'type' | 'length'>): number {
-  if (field.type === 'string') return Math.ceil((field.length ?? 0) / 2);
-  if (field.type.endsWith('64')) return 4;
-  return field.type.endsWith('32') ? 2 : 1;
+export function widthOf(field: Shape, registerBits: RegisterBits = 16): number {
+  return field.type === 'bits' ? 1 : Math.ceil(bitCountOf(field) / registerBits);
 }

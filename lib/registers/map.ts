@@ -11,7 +11,7 @@ import {
   TABLES,
   isBitTable,
   widthOf,
-  type Field,
+  type MapField,
 } from './field';
 
 export const MOST_READ_REGISTERS = 125;
@@ -20,7 +20,7 @@ export const MOST_WRITTEN_REGISTERS = 123;
 export const MOST_WRITTEN_BITS = 1968;
 
 export interface RegisterMap {
-  readonly fields: readonly Field[];
+  readonly fields: readonly MapField[];
   readonly maxRegisters: number;
   readonly maxGap: number;
 }
@@ -40,14 +40,14 @@ const markerKind: Kind<string> = {
   expected: anyNumber.expected,
 };
 
-function parseField(source: Record<string, unknown>): Field {
+function parseField(source: Record<string, unknown>): MapField {
   const name = fromSetting('name', source.name, anyText);
   if (name === '__proto__') throw badConfig('map.reservedName');
   const table = fromSetting('table', source.table, tableKind, 'holding');
   const type = isBitTable(table)
     ? fromSetting('type', source.type, oneOf(['bool']), 'bool')
     : fromSetting('type', source.type, typeKind, 'uint16');
-  const field: Field = {
+  const field: MapField = {
     name,
     table,
     type,
@@ -88,6 +88,6 @@ export function parseMap(source: Record<string, unknown>): RegisterMap {
   return { fields, maxRegisters, maxGap };
 }
 
-export function unitsOf(fields: readonly Field[]): Record<string, string> {
+export function unitsOf(fields: readonly MapField[]): Record<string, string> {
   return Object.fromEntries(fields.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
 }

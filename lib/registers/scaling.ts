@@ -9,12 +9,15 @@ const SURE_DIGITS = 10n ** 15n;
 /** value = raw × scale + offset, in decimal arithmetic. */
 export class Scaling {
   private readonly scale: Decimal;
+  private readonly isIdentity: boolean;
   private readonly offset: Decimal;
   /** The same in whole numbers over a power of ten: exact for 32-bit values, and far quicker. */
   private readonly quick: { times: number; plus: number; over: number } | undefined;
 
-  constructor(scale = 1, offset = 0) {
-    this.scale = toDecimal(scale) ?? ZERO;
+  /** The scale is multiplied by ten to the `power`. */
+  constructor(scale = 1, offset = 0, power = 0) {
+    this.scale = multiply(toDecimal(scale) ?? ZERO, toDecimal(`1e${power}`) ?? ZERO);
+    this.isIdentity = format(this.scale) === '1' && offset === 0;
     this.offset = toDecimal(offset) ?? ZERO;
     const places = Math.max(this.scale.places, this.offset.places);
     const times = Number(digitsAt(this.scale, places));
@@ -29,7 +32,7 @@ export class Scaling {
   }
 
   fromFloat(raw: number): number {
-    return Number(this.exactly(raw));
+    return this.isIdentity ? raw : Number(this.exactly(raw));
   }
 
   /** Decimal text where a number would lose a digit. */

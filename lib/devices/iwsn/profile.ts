@@ -1,6 +1,6 @@
 import { badConfig } from '../../errors';
 import { Codec, type Value } from '../../registers/codec';
-import { isBitTable, widthOf, type Field } from '../../registers/field';
+import { isBitTable, widthOf, type MapField } from '../../registers/field';
 import { unitsOf } from '../../registers/map';
 import { quote } from '../../text';
 import type { Registers } from '../modbus/driver';
@@ -20,7 +20,7 @@ export const RAW_PROFILE: Profile = {
 };
 
 /** The fields have the addresses of sensor 1, as the vendor prints them, and serve every sensor. */
-export function profileOf(fields: readonly Field[]): Profile {
+export function profileOf(fields: readonly MapField[]): Profile {
   const first = blockAddress(1);
   const last = first + BLOCK_REGISTERS - 1;
   const codecs = fields.map((field) => {
