@@ -8,10 +8,14 @@ export interface KnownRead {
   readonly owner: object;
 }
 
+/** `unknown` until a unit has answered or has gone offline. It says nothing of the link. */
+export type UnitState = 'unknown' | 'online' | 'offline';
+
 const LONGEST_PROBE_PAUSE_MS = 25_000;
 const FORGET_UNWANTED_MS = 600_000;
 
 class Unit {
+  state: UnitState = 'unknown';
   silences = 0;
   /** 0 while the unit is in good standing. */
   probeEveryMs = 0;
@@ -36,6 +40,8 @@ class Unit {
 
 /** Which units answer. A unit that stays silent goes offline, so that it stops costing the others a timeout a read. */
 export class Health {
+  /** Called when a unit's state changes, before the request that showed it is settled. They must not throw. */
+  readonly listeners = new Set<(unit: number) => void>();
   private readonly units = new Map<number, Unit>();
   private readonly silenceLimit: number;
   private readonly firstProbeMs: number;
@@ -43,6 +49,10 @@ export class Health {
   constructor({ retries, timeoutMs }: BusSettings) {
     this.silenceLimit = Math.max(3, retries + 2);
     this.firstProbeMs = Math.min(Math.max(500, 4 * timeoutMs), LONGEST_PROBE_PAUSE_MS);
+  }
+
+  stateOf(id: number): UnitState {
+    return this.units.get(id)?.state ?? 'unknown';
   }
 
   isOffline(id: number): boolean {
@@ -84,6 +94,7 @@ export class Health {
       unit.silences = unit.probeEveryMs = 0;
       unit.provenFailed = false;
       unit.answeredAt = now;
+      this.enter(request.unit, unit, 'online');
     } else if (isSilence(outcome)) {
       unit.silences++;
       unit.provenFailed ||= unit.proven?.request.pdu.equals(request.pdu) === true;
@@ -102,10 +113,11 @@ export class Health {
 
   /** A unit's reads take turns, since any one of them may be what it ignores. */
   takeDueProbes(now: number): KnownRead[] {
-    return this.probed().flatMap(([, unit]) => {
+    return this.probed().flatMap(([id, unit]) => {
       if (unit.probeAt > now) return [];
       if (now - unit.wantedAt > FORGET_UNWANTED_MS) {
         unit.silences = unit.probeEveryMs = 0;
+        this.enter(id, unit, 'unknown');
         return [];
       }
       unit.probeEveryMs = Math.min(2 * unit.probeEveryMs, LONGEST_PROBE_PAUSE_MS);
@@ -137,6 +149,13 @@ export class Health {
     unit.probeEveryMs = this.firstProbeMs;
     unit.probeAt = now + this.firstProbeMs;
     unit.probes = 0;
+    this.enter(id, unit, 'offline');
+  }
+
+  private enter(id: number, unit: Unit, state: UnitState): void {
+    if (unit.state === state) return;
+    unit.state = state;
+    for (const listener of this.listeners) listener(id);
   }
 
   private probed(): [number, Unit][] {

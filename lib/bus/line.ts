@@ -1,6 +1,6 @@
 import { Alarm, type Clock } from '../clock';
 import { EchoFilter } from '../framing/echo';
-import { refusalCode, type Framer, type Heard, type Query } from '../framing/framer';
+import { LONGEST_PDU, refusalCode, type Framer, type Heard, type Query } from '../framing/framer';
 import { PROTOCOLS, type Protocol } from '../framing/protocols';
 import { nameOf } from '../link/endpoint';
 import { characterMs } from '../link/serial';
@@ -30,6 +30,8 @@ interface Exchange {
   readonly request: Request;
   readonly sentAt: number;
   readonly wireMs: number;
+  readonly dueAt: number;
+  provisional?: Heard;
 }
 
 /** One exchange at a time on the wire: framing, the timeout, and the pauses that must pass before the next. */
@@ -60,7 +62,8 @@ export class Line {
       // If the process stalled, the reply may be waiting unread: let input be served first.
       const { exchange } = this;
       clock.soon(() => {
-        if (exchange && exchange === this.exchange) this.giveUp(exchange);
+        if (!exchange || exchange !== this.exchange) return;
+        if (exchange.provisional || clock.now() >= exchange.dueAt) this.giveUp(exchange);
       });
     });
   }
@@ -84,14 +87,19 @@ export class Line {
     this.overdue.forgetReleased();
     const frame = this.framer.begin(request);
     const wireMs = this.characterMs && this.characterMs * (frame.length + this.longestReply(request));
-    this.exchange = { request, sentAt: now, wireMs };
+    const dueAt = now + wireMs + (request.replies.length > 0 ? this.settings.timeoutMs : (request.pauseMs ?? 0));
+    this.exchange = { request, sentAt: now, wireMs, dueAt };
     this.noiseAt = -Infinity;
-    this.timeout.set(now + wireMs + (request.replies.length > 0 ? this.settings.timeoutMs : (request.pauseMs ?? 0)));
+    this.timeout.set(dueAt);
     this.events.write(frame, request);
   }
 
   receive(chunk: Buffer): void {
     if (!this.exchange && this.silenceMs > 0) this.awaitSilence();
+    if (this.exchange?.provisional) {
+      this.exchange.provisional = undefined;
+      this.timeout.set(this.exchange.dueAt);
+    }
     for (const heard of this.framer.push(chunk, this.overdue.queries)) this.hear(heard);
   }
 
@@ -118,7 +126,10 @@ export class Line {
   }
 
   private longestReply({ replies }: Request): number {
-    return Math.max(0, ...replies.map(({ length }) => this.protocol.frameLength(length)));
+    return Math.max(
+      0,
+      ...replies.map(({ length }) => this.protocol.frameLength(length === 'any' ? LONGEST_PDU : length)),
+    );
   }
 
   private awaitSilence(): void {
@@ -132,6 +143,10 @@ export class Line {
   private hear(heard: Heard): void {
     if (heard.kind === 'push') return this.events.pushed(heard.pdu);
     if (heard.kind === 'wrong') return this.end({ kind: 'garbled' });
+    if (heard.kind === 'provisional') {
+      if (this.exchange) this.exchange.provisional = heard.heard;
+      return this.timeout.setIfSooner(this.clock.now() + this.silenceMs + heard.waitMs);
+    }
     const { query, pdu, form } = heard;
     const outcome: Outcome = form.refusal
       ? { kind: 'exception', code: refusalCode(pdu, form) }
@@ -144,6 +159,7 @@ export class Line {
 
   private giveUp(exchange: Exchange): void {
     const remains = this.framer.giveUp();
+    if (exchange.provisional) return this.hear(exchange.provisional);
     if (exchange.request.replies.length === 0) return this.end({ kind: 'sent' });
     if (remains.kind === 'reply') return this.hear(remains);
     this.expectLate(exchange);

@@ -38,7 +38,7 @@ const FUNCTIONS = new Map<number | undefined, TextKey>([
 function describeSocket(pdu: Buffer): Text {
   if (pdu[0] === 0x08) return text('trace.w90Read');
   if (pdu[0] === 0x09) return text('trace.w90Settings');
-  const first = pdu.readUInt8(1);
+  const first = pdu[1] ?? 0;
   if (pdu.length === 3) return text('trace.w90Outputs', { mask: hex(first) });
   return text('trace.w90Output', { channel: first, value: pdu[2] ? 1 : 0 });
 }
@@ -46,8 +46,10 @@ function describeSocket(pdu: Buffer): Text {
 function describeRequest({ pdu, dialect }: Request, protocol: string): Text {
   if (protocol === 'w90-socket') return describeSocket(pdu);
   if (dialect) return describeW509(pdu);
+  const key = FUNCTIONS.get(pdu[0]);
+  if (!key || pdu.length < 5) return text('trace.other', { code: pdu[0] ?? 0 });
   const [address, word] = [pdu.readUInt16BE(1), pdu.readUInt16BE(3)];
-  return text(FUNCTIONS.get(pdu[0]) ?? 'trace.other', { address, word: pdu[0] === 5 ? Math.sign(word) : word });
+  return text(key, { address, word: pdu[0] === 5 ? Math.sign(word) : word });
 }
 
 function describeOutcome(outcome: Outcome, ms: number): Text {

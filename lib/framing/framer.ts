@@ -1,7 +1,8 @@
 /** One form that a reply's PDU (function code and data) may take. */
 export interface ReplyForm {
   readonly starts: readonly number[];
-  readonly length: number;
+  /** `any` where the request does not tell how long the reply will be. */
+  readonly length: number | 'any';
   /** The device refuses; the bytes after `starts` are its code. */
   readonly refusal?: true;
 }
@@ -18,7 +19,9 @@ export type Heard =
   | { readonly kind: 'reply'; readonly query: Query; readonly pdu: Buffer; readonly form: ReplyForm }
   /** A frame that is addressed as the answer under way, and is not one. */
   | { readonly kind: 'wrong' }
-  | { readonly kind: 'push'; readonly pdu: Buffer };
+  | { readonly kind: 'push'; readonly pdu: Buffer }
+  /** `heard` ends the exchange under way, unless more bytes come within `waitMs`. */
+  | { readonly kind: 'provisional'; readonly heard: Heard; readonly waitMs: number };
 
 /** What had come by the time a query was given up. */
 export type Remains = Heard | { readonly kind: 'nothing' | 'noise' };
@@ -34,6 +37,7 @@ export interface Framer {
 }
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
+export const LONGEST_PDU = 253;
 
 /** A stray byte or two, and any number of zeros, are what an idle line gives when a driver lets go of it. */
 const NOISE_BYTES = 3;
@@ -55,7 +59,9 @@ export function couldStart(form: ReplyForm, bytes: Buffer, at: number): boolean 
 
 export function replyTo(query: Query, unit: number | undefined, pdu: Buffer): Heard | undefined {
   if (unit !== query.unit) return undefined;
-  const form = query.replies.find((each) => each.length === pdu.length && couldStart(each, pdu, 0));
+  const form = query.replies.find(
+    (each) => (each.length === 'any' || each.length === pdu.length) && couldStart(each, pdu, 0),
+  );
   return form && { kind: 'reply', query, pdu, form };
 }
 
@@ -64,6 +70,11 @@ export function orException(functionCode: number, ...forms: ReplyForm[]): ReplyF
   return [...forms, { starts: [functionCode | 0x80], length: 2, refusal: true }];
 }
 
+/** The forms of the reply to any Modbus request: whatever comes with this function code, or an exception. */
+export function anyReply(functionCode: number): ReplyForm[] {
+  return orException(functionCode, { starts: [functionCode], length: 'any' });
+}
+
 export function refusalCode(pdu: Buffer, form: ReplyForm): number {
-  return pdu.readUIntBE(form.starts.length, form.length - form.starts.length);
+  return pdu.readUIntBE(form.starts.length, pdu.length - form.starts.length);
 }

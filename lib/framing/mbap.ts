@@ -1,7 +1,16 @@
-import { NO_BYTES, append, leftovers, replyTo, type Framer, type Heard, type Query, type Remains } from './framer';
+import {
+  LONGEST_PDU,
+  NO_BYTES,
+  append,
+  leftovers,
+  replyTo,
+  type Framer,
+  type Heard,
+  type Query,
+  type Remains,
+} from './framer';
 
 const HEADER_BYTES = 7;
-const LONGEST_PDU = 253;
 const REMEMBERED_IDS = 16;
 
 /**

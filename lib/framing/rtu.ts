@@ -1,4 +1,5 @@
 import {
+  LONGEST_PDU,
   NO_BYTES,
   append,
   couldStart,
@@ -9,9 +10,13 @@ import {
   type Remains,
   type ReplyForm,
 } from './framer';
+import { standardLength } from './lengths';
 
 /** The unit id before a PDU and the CRC after it. */
 export const RTU_OVERHEAD = 3;
+
+/** The silence that ends a reply of unknown length. USB adapters hold bytes back for up to 16 ms. */
+const END_OF_FRAME_MS = 30;
 
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -33,7 +38,14 @@ export function rtuFrame(unit: number, pdu: Buffer): Buffer {
   return frame;
 }
 
-type Found = { query: Query; form: ReplyForm } | 'incomplete' | undefined;
+type Found = { query: Query; form: ReplyForm; pdu: Buffer } | 'incomplete' | undefined;
+
+/** A reply that follows no length rule ends where its CRC fits, provided that silence follows. */
+function endedByCrc(bytes: Buffer, query: Query): Heard | undefined {
+  const form = query.replies.find((each) => each.length === 'any' && couldStart(each, bytes, 1));
+  if (!form || bytes[0] !== query.unit || bytes.length <= RTU_OVERHEAD) return undefined;
+  return crc16(bytes, 0, bytes.length) === 0 ? { kind: 'reply', query, form, pdu: bytes.subarray(1, -2) } : undefined;
+}
 
 /**
  * Adapters and networks blur RTU's pauses, so replies are found by their expected start and length, never by timing
@@ -63,12 +75,14 @@ export class RtuFramer implements Framer {
         if (bytes[at++] !== 0) this.strayBytes++;
         continue;
       }
-      heard.push({ kind: 'reply', ...found, pdu: bytes.subarray(at + 1, at + 1 + found.form.length) });
-      at += found.form.length + RTU_OVERHEAD;
+      heard.push({ kind: 'reply', ...found });
+      at += found.pdu.length + RTU_OVERHEAD;
       expected = expected.filter((query) => query !== found.query);
       if (found.query === this.query) this.query = undefined;
     }
     this.pending = bytes.subarray(at);
+    const reply = this.query && this.pending.length > 0 && endedByCrc(this.pending, this.query);
+    if (reply) heard.push({ kind: 'provisional', heard: reply, waitMs: END_OF_FRAME_MS });
     return heard;
   }
 
@@ -77,10 +91,10 @@ export class RtuFramer implements Framer {
     // Noise that began like a long reply may be hiding a short one.
     for (let at = 1; query && at < pending.length; at++) {
       const found = this.findAt(pending, at, [query]);
-      if (typeof found !== 'object' || at + found.form.length + RTU_OVERHEAD !== pending.length) continue;
+      if (typeof found !== 'object' || at + found.pdu.length + RTU_OVERHEAD !== pending.length) continue;
       this.query = undefined;
       this.pending = NO_BYTES;
-      return { kind: 'reply', ...found, pdu: pending.subarray(at + 1, -2) };
+      return { kind: 'reply', ...found };
     }
     this.query = undefined;
     return leftovers(this.strayBytes + pending.length);
@@ -92,9 +106,13 @@ export class RtuFramer implements Framer {
       if (bytes[at] !== query.unit) continue;
       for (const form of query.replies) {
         if (!couldStart(form, bytes, at + 1)) continue;
-        const crcAt = at + 1 + form.length;
-        if (crcAt + 2 > bytes.length) found = 'incomplete';
-        else if (bytes.readUInt16LE(crcAt) === crc16(bytes, at, crcAt)) return { query, form };
+        const length = form.length === 'any' ? (standardLength(bytes.subarray(at + 1)) ?? Infinity) : form.length;
+        const end = at + length + RTU_OVERHEAD;
+        if (end <= bytes.length && crc16(bytes, at, end) === 0) {
+          return { query, form, pdu: bytes.subarray(at + 1, end - 2) };
+        }
+        const mayEndAt = form.length === 'any' ? at + LONGEST_PDU + RTU_OVERHEAD + 1 : end;
+        if (mayEndAt > bytes.length) found = 'incomplete';
       }
     }
     return found;

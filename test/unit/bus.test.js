@@ -2,10 +2,11 @@ const assert = require('node:assert/strict');
 const { Client } = require('../../dist/lib/bus/client');
 const { ModbusDevice } = require('../../dist/lib/devices/modbus/driver');
 const { W90 } = require('../../dist/lib/devices/w90/driver');
+const { anyReply } = require('../../dist/lib/framing/framer');
 const { Poller } = require('../../dist/runtime/poller');
 const { Generic } = require('../../dist/simulator/devices/generic');
 const { benchTop, fakeClock } = require('../support/bench-top');
-const { rtu } = require('../support/frames');
+const { bytes, hexOf, rtu } = require('../support/frames');
 
 const SERIAL = { transport: 'serial' };
 const gapsOf = (times) => times.slice(1).map((at, i) => at - times[i]);
@@ -216,6 +217,36 @@ describe('the bus', () => {
       ),
       { code: 'EXPIRED' },
     );
+  });
+
+  it('tells listeners when a unit first answers, goes offline and comes back', async () => {
+    const top = await start();
+    const { health } = top.bus;
+    const states = [health.stateOf(1)];
+    health.listeners.add((unit) => states.push(health.stateOf(unit)));
+    await top.run(top.read(1));
+    top.mute.add(1);
+    await top.run(settled([top.read(1), top.read(1)]));
+    await top.clock.pass(60_000);
+    top.mute.clear();
+    await top.clock.pass(30_000);
+    assert.deepEqual(states, ['unknown', 'online', 'offline', 'online']);
+  });
+
+  it('finds an RTU reply of unknown length by the standard rules, or else by its CRC and silence', async () => {
+    const top = await start();
+    top.answer = () => undefined;
+    // The first part of the last reply passes a CRC check too.
+    const twoFits = `${hexOf(rtu('01 64 07').subarray(1))} 09`;
+    for (const reply of ['2B 0E 01 01 00 00 02 00 02 41 42 01 01 43', '11 02 05 FF', '18 00 02 00 00', twoFits]) {
+      const pdu = bytes(reply).subarray(0, 1);
+      const answer = top.client.send({ unit: 1, pdu, kind: 'read', replies: anyReply(pdu[0]) });
+      await top.clock.pass(5);
+      for (const byte of rtu(`01 ${reply}`)) await top.clock.pass(2).then(() => top.events.data(Buffer.of(byte)));
+      const lastByteAt = top.clock.now();
+      assert.equal(hexOf(await top.run(answer)), reply);
+      assert.ok(top.clock.now() - lastByteAt <= (reply === twoFits ? 40 : 5));
+    }
   });
 
   it('stops probing a unit that nobody wants any more', async () => {
