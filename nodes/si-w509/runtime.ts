@@ -4,11 +4,11 @@ import { GROUPS, SiW509, type Selection } from '../../lib/devices/si-w509/driver
 import { readSettings, writeSettings } from '../../lib/devices/si-w509/settings';
 import { render } from '../../lib/render';
 import { fromInput } from '../../lib/parse';
+import { CountingModule } from '../../lib/totals/counting-module';
 import { anyText, either, integerIn, onOff, oneOf, perChannel, ranges, setOf, upTo } from '../../lib/values';
 import { inspectPoints } from '../../runtime/inspect';
 import { perUnit, type Call, type NodeKind, type Output } from '../../runtime/kind';
-import { CountingModule } from './counting';
-import { checkStore, ledgerOf } from './ledger';
+import { storeName, totalsAt } from './context-totals';
 
 const relayKind = either(onOff, oneOf(['toggle', 'clock']));
 const relaysKind = perChannel(RELAY_COUNT, relayKind);
@@ -31,15 +31,20 @@ export const siW509: NodeKind = {
       'clear-latch',
       'reset-total',
     ]);
-    const choice = { name: settings.get('totalsName', anyText, ''), store: settings.optional('store', anyText) };
-    checkStore(RED, choice.store);
+    const name = settings.get('totalsName', anyText, '');
+    const store = storeName(RED, settings.optional('store', anyText));
     const client = context.client();
     requireProtocol(client.bus, 'SI-W509', MODBUS_PROTOCOLS);
 
     const used: CountingModule[] = [];
+    let reportsPulses = false;
     const moduleAt = perUnit((unit) => {
-      const ledger = ledgerOf(context.connection(), unit);
-      const module = new CountingModule(client, unit, ledger, () => ledger.open(RED, context.node(), choice));
+      const node = context.node();
+      const totals = totalsAt(RED, node, { connectionId: context.connection().id ?? '', unit, name, store });
+      const module = new CountingModule(client, new SiW509(client, unit), totals, {
+        readerId: reportsPulses ? node.id : undefined,
+        warn: (problem) => node.warn(render(problem, context.language)),
+      });
       used.push(module);
       return module;
     });
@@ -67,9 +72,9 @@ export const siW509: NodeKind = {
           payload: await driverAt(unit).setRelays(fromInput('msg.payload', message.payload, relaysKind)),
           sparse: true,
         }),
-        'clear-counter': onInputs(({ driver }, channels) => driver.clearCounters(channels)),
+        'clear-counter': onInputs((module, channels) => module.clearCounters(channels)),
         'clear-latch': onInputs(({ driver }, channels) => driver.clearLatches(channels)),
-        'reset-total': onInputs((module, channels) => module.resetTotals(choice.name, channels)),
+        'reset-total': onInputs((module, channels) => module.resetTotals(channels)),
         'read-settings': async ({ unit }) => ({ payload: await readSettings(driverAt(unit).wire) }),
         'write-settings': async ({ unit, message }) => ({
           payload: await writeSettings(driverAt(unit).wire, settings.valuesOrPayload(message)),
@@ -84,11 +89,12 @@ export const siW509: NodeKind = {
         },
       },
       start({ unit, reads }) {
+        reportsPulses = reads && selection.groups.includes('counters');
         const module = moduleAt(unit);
-        // Opened now, so that they hear of a clear by another node before this one has read. A read reports failure.
-        if (reads && selection.groups.includes('counters')) module.totals().catch(() => undefined);
+        // Opened now, so that the first delta counts from the start. If this fails, the first read reports it.
+        if (reportsPulses) module.open().catch(() => undefined);
       },
-      close: () => Promise.all(used.map(({ ledger }) => ledger.saved())),
+      close: () => Promise.all(used.map((module) => module.close())),
       inspect: async (unit) => inspectPoints({ payload: await new SiW509(client, unit).read(selection), sparse: true }),
     };
   },

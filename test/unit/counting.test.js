@@ -10,7 +10,7 @@ const { rtu } = require('../support/frames');
 const TOP = 2 ** 32;
 
 describe('pulse totals', () => {
-  it('tell a wrap from a restart by the 50 Hz limit', () => {
+  it('tell an overflow from a restart by the 50 Hz limit', () => {
     const gained = (from, to, ms) => afterReading({ pulses: 0, base: 0, raw: from, at: 0 }, to, ms).pulses;
     assert.equal(gained(TOP - 400, 50, 10_000), 450);
     assert.equal(gained(TOP - 400, 50, 1000), 50);
@@ -54,30 +54,35 @@ describe('pulse totals', () => {
       });
       let stored;
       const store = {
-        name: 'test',
+        key: 'test',
         load: async () => stored,
         save: async (value) => (stored = JSON.parse(JSON.stringify(value))),
       };
-      let totals = await Totals.open(store);
+      const open = async () => {
+        const opened = new Totals(store, top.clock);
+        await opened.load();
+        return opened;
+      };
+      let totals = await open();
       let truth = start;
       /** What the documented limits allow to go missing, and what the last reading left unknown. */
       let excused = 0;
       let unread = 0;
       let hiddenReset;
-      const driver = new SiW509(top.client, 1, {
-        ready: async () => {},
+      const driver = new SiW509(top.client, 1);
+      driver.counterListener = {
         cleared: (channel, confirmed) => totals.cleared(channel, confirmed),
         read(channel, raw) {
           // After a reset that we were not told of, a counter that is back above its old value hides that much.
           if (hiddenReset !== undefined && raw >= hiddenReset) excused += hiddenReset;
           [hiddenReset, unread] = [undefined, 0];
           const before = totals.count(0)?.pulses ?? 0;
-          totals.read(channel, raw, top.clock.wall());
+          totals.read(channel, raw);
           const { pulses } = totals.count(0);
           assert.ok(pulses >= before);
           assert.equal(pulses, truth - excused);
         },
-      });
+      };
       const attempt = (work) =>
         top.run(work).catch((error) => assert.match(error.code, /^(TIMEOUT|UNIT_OFFLINE)$/, error));
       await top.run(driver.counter(0));
@@ -99,8 +104,8 @@ describe('pulse totals', () => {
           await attempt(driver.clearCounters([0]));
           if (step.lose === 'reply') hiddenReset = raw;
         } else if (step.do === 'restart Node-RED') {
-          await totals.saved;
-          totals = await Totals.open(store);
+          await totals.leave();
+          totals = await open();
         } else if (totals.count(0).raw < TOP / 2) {
           excused += unread;
           [hiddenReset, unread] = [totals.count(0).raw, 0];

@@ -30,8 +30,6 @@ export interface Reading {
 
 /** Hears of every counter reading and every clear, in the order in which they happened. */
 export interface CounterListener {
-  /** Awaited before a counter is read; if it fails, no counter is touched. */
-  ready(): Promise<unknown>;
   read(channel: number, raw: number): void;
   cleared(channel: number, confirmed: boolean): void;
 }
@@ -54,11 +52,11 @@ async function each<T>(
 /** A Protech SI-W509. */
 export class SiW509 {
   readonly wire: W509Wire;
+  counterListener: CounterListener | undefined;
 
   constructor(
     private readonly client: Client,
     private readonly unit: number,
-    private readonly counters?: CounterListener,
   ) {
     this.wire = new W509Wire(client, unit);
     this.wire.offerKeepAlive();
@@ -88,9 +86,8 @@ export class SiW509 {
   }
 
   async counter(channel: number, via: Command | Client = this.client): Promise<number> {
-    await this.counters?.ready();
     const raw = await this.wire.fresh('counter', channel, via);
-    this.counters?.read(channel, raw);
+    this.counterListener?.read(channel, raw);
     return raw;
   }
 
@@ -116,10 +113,10 @@ export class SiW509 {
         try {
           await this.wire.clear('counter', channel, command);
         } catch (error) {
-          if (error instanceof IoError && error.cause.maybeDone) this.counters?.cleared(channel, false);
+          if (error instanceof IoError && error.cause.maybeDone) this.counterListener?.cleared(channel, false);
           throw error;
         }
-        this.counters?.cleared(channel, true);
+        this.counterListener?.cleared(channel, true);
         return raw;
       }),
     );
