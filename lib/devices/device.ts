@@ -30,3 +30,8 @@ export function replyError(client: Client, unit: number, code: ErrorCode, key: T
 export function exceptionOf(error: unknown): number | undefined {
   return error instanceof IoError ? error.cause.exception : undefined;
 }
+
+/** Exceptions 01 to 03: the device does not take this request, and will not if it is asked again. */
+export function isRefusal(error: unknown): boolean {
+  return [1, 2, 3].includes(exceptionOf(error) ?? 0);
+}

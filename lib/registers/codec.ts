@@ -78,8 +78,20 @@ export class Codec {
     const decimal = decimalOf(value);
     const raw = Number(named ?? (decimal && scaling.toFloat(decimal)));
     if (!Number.isFinite(format.float.round(raw))) throw this.misfit(value, text('kind.float', { type: field.type }));
+    return this.floatBytes(raw, format);
+  }
+
+  /** The registers that hold the field's `invalid` marker, if it has one that fits. */
+  encodeInvalid(): Buffer | undefined {
+    const { format, field } = this;
+    if (format?.is !== 'float')
+      return format?.marker === undefined ? undefined : this.reorder(this.bytesOf(format.marker));
+    return field.invalid === undefined ? undefined : this.floatBytes(Number(field.invalid), format);
+  }
+
+  private floatBytes(raw: number, { float, start }: RawFormat & { is: 'float' }): Buffer {
     const bytes = Buffer.alloc(this.size);
-    format.float.write(bytes, format.start, raw);
+    float.write(bytes, start, raw);
     return this.reorder(bytes);
   }
 

@@ -17,6 +17,8 @@ export type RawFormat =
       readonly read: Reader;
       /** The content of the field's registers, as one unsigned number. */
       pack(raw: bigint): bigint;
+      /** The same for the `invalid` marker. */
+      readonly marker: bigint | undefined;
     }
   | { readonly is: 'float'; readonly float: FloatFormat; readonly start: number; readonly read: Reader };
 
@@ -38,11 +40,13 @@ export function lowestBitOf({ type, bit = 0, byte }: MapField): number | undefin
 
 function onOffFormat(field: MapField, size: number): RawFormat {
   const shift = lowestBitOf(field);
-  const invalid = Number(patternOf(field.invalid, 8 * size));
+  const marker = patternOf(field.invalid, 8 * size);
+  const invalid = Number(marker);
   return {
     is: 'integer',
     min: 0n,
     max: 1n,
+    marker,
     read(bytes, at) {
       const register = bytes.readUIntBE(at, size);
       if (register === invalid) return undefined;
@@ -76,21 +80,19 @@ function binaryFormat(field: MapField, size: number): RawFormat {
     const raw = isSigned ? bytes.readBigInt64BE(at) : bytes.readBigUInt64BE(at);
     return raw === invalid ? undefined : raw;
   };
-  return {
-    is: 'integer',
-    min,
-    max,
-    read: bits === 64 ? readLarge : readSmall,
-    pack: (raw) => (shift === undefined ? BigInt.asUintN(8 * size, raw) : BigInt.asUintN(bits, raw) << BigInt(shift)),
-  };
+  const pack = (raw: bigint): bigint =>
+    shift === undefined ? BigInt.asUintN(8 * size, raw) : BigInt.asUintN(bits, raw) << BigInt(shift);
+  const marker = invalid === undefined ? undefined : pack(invalid);
+  return { is: 'integer', min, max, read: bits === 64 ? readLarge : readSmall, pack, marker };
 }
 
 function bcdFormat(field: MapField, size: number): RawFormat {
   const max = 10 ** (bitCountOf(field) / 4) - 1;
   // Tables give the marker as the number that the digits spell, 9999, or as their bit pattern, 0x9999.
-  const marker = Number(field.invalid);
-  const isPattern = marker > max || /^0x/i.test(String(field.invalid));
-  const invalid = isPattern ? Number(/^\d+$/.exec(marker.toString(16))?.[0]) : marker;
+  const pack = (raw: bigint): bigint => BigInt(`0x${raw}`);
+  const given = patternOf(field.invalid, bitCountOf(field));
+  const marker = given === undefined || given > max || /^0x/i.test(String(field.invalid)) ? given : pack(given);
+  const invalid = Number(marker);
   return {
     is: 'integer',
     min: 0n,
@@ -98,9 +100,10 @@ function bcdFormat(field: MapField, size: number): RawFormat {
     read(bytes, at) {
       const digits = bytes.toString('hex', at, at + size);
       const raw = Number(digits);
-      return /\D/.test(digits) || raw > max || raw === invalid ? undefined : raw;
+      return /\D/.test(digits) || raw > max || bytes.readUIntBE(at, size) === invalid ? undefined : raw;
     },
-    pack: (raw) => BigInt(`0x${raw}`),
+    pack,
+    marker,
   };
 }
 

@@ -1,10 +1,11 @@
 import type { Client, Command } from '../../bus/client';
 import type { Request, Sender } from '../../bus/request';
 import { badInput, IoError } from '../../errors';
-import { orException } from '../../framing/framer';
-import { ADDRESS_COUNT, isBitTable, type Table } from '../../registers/field';
+import { anyReply, orException } from '../../framing/framer';
+import { ADDRESS_COUNT, isBitTable, isWritableTable, type RegisterBits, type Table } from '../../registers/field';
 import { MOST_READ_BITS, MOST_READ_REGISTERS, MOST_WRITTEN_BITS, MOST_WRITTEN_REGISTERS } from '../../registers/map';
 import { text } from '../../text';
+import { upTo } from '../../values';
 import { isBroadcast, replyError } from '../device';
 import { readCacheOf } from '../read-cache';
 import { transact, type Library, type Next } from './port';
@@ -18,15 +19,37 @@ export interface Registers {
 
 const READ_FUNCTIONS = { coil: 1, discrete: 2, holding: 3, input: 4 } as const;
 const READ_CALLS = { coil: 'writeFC1', discrete: 'writeFC2', holding: 'writeFC3', input: 'writeFC4' } as const;
+const WRITE_REGISTERS = 16;
+/** The functions that write: `at` is where the PDU has the address, which a quantity follows if there are `many`. */
+const WRITES = new Map<number, { table: Table; at?: number; many?: true }>([
+  [5, { table: 'coil' }],
+  [6, { table: 'holding' }],
+  [15, { table: 'coil', many: true }],
+  [WRITE_REGISTERS, { table: 'holding', many: true }],
+  [22, { table: 'holding' }],
+  [23, { table: 'holding', at: 5, many: true }],
+]);
 /** The function, address and value or quantity, which every write's reply repeats. */
 const WRITE_REPLY_BYTES = 5;
 /** The usual turnaround delay, in which all units act on a broadcast. */
 const BROADCAST_PAUSE_MS = 100;
 
-function readRequest(unit: number, pdu: Buffer): Request {
+function readPdu(table: Table, address: number, quantity: number): Buffer {
+  return Buffer.from([READ_FUNCTIONS[table], address >> 8, address & 0xff, quantity >> 8, quantity & 0xff]);
+}
+
+/** Function 16 even for one register: function 06 with four bytes of data does not pass through most gateways. */
+function wideWritePdu(address: number, values: readonly number[]): Buffer {
+  const pdu = Buffer.alloc(6 + 4 * values.length);
+  pdu.set([WRITE_REGISTERS, address >> 8, address & 0xff, 0, values.length, 4 * values.length]);
+  values.forEach((value, index) => pdu.writeUInt32BE(value, 6 + 4 * index));
+  return pdu;
+}
+
+function readRequest(unit: number, pdu: Buffer, registerBits: RegisterBits): Request {
   const code = pdu.readUInt8(0);
   const quantity = pdu.readUInt16BE(3);
-  const count = code <= READ_FUNCTIONS.discrete ? Math.ceil(quantity / 8) : 2 * quantity;
+  const count = code <= READ_FUNCTIONS.discrete ? Math.ceil(quantity / 8) : (registerBits / 8) * quantity;
   return { unit, pdu, kind: 'read', replies: orException(code, { starts: [code, count], length: 2 + count }) };
 }
 
@@ -35,6 +58,7 @@ export class ModbusDevice {
   constructor(
     readonly client: Client,
     readonly unit: number,
+    private readonly registerBits: RegisterBits = 16,
   ) {}
 
   /** One request, so at most 125 registers. */
@@ -74,7 +98,7 @@ export class ModbusDevice {
 
   /** One request. A longer write is refused and not split, since the device would act on half of it. */
   async write(table: Table, address: number, values: readonly number[], via: Command, many = false): Promise<void> {
-    if (table !== 'coil' && table !== 'holding') throw badInput('modbus.readOnly', { table });
+    if (!isWritableTable(table)) throw badInput('modbus.readOnly', { table });
     const most = table === 'coil' ? MOST_WRITTEN_BITS : MOST_WRITTEN_REGISTERS;
     if (values.length > most) throw badInput('modbus.writeTooLong', { count: values.length, most });
     checkRange(address, values.length);
@@ -87,40 +111,73 @@ export class ModbusDevice {
       else library.writeFC16(unit, address, values, next);
     };
     const points = values.map((value, index) => [this.point(table, address + index), value] as const);
-    await readCacheOf(this.client.bus).writing(
-      points,
-      transact((pdu) => this.carryWrite(pdu, via), ask),
+    const carry = (pdu: Buffer): Promise<Buffer> => this.carryWrite(pdu, via);
+    const writing = this.isWide(table) ? carry(wideWritePdu(address, values)) : transact(carry, ask);
+    await readCacheOf(this.client.bus).writing<unknown>(points, writing);
+  }
+
+  /** Sends any PDU as a write: once, and never late. Gives the reply's PDU, which is empty after a broadcast. */
+  async request(pdu: Buffer): Promise<Buffer> {
+    const { client, unit } = this;
+    const send = (command: Command): Promise<Buffer> => this.sendWrite(pdu, anyReply(pdu.readUInt8(0)), command);
+    const reply = await client.command(unit, (command) =>
+      readCacheOf(client.bus).writing(this.pointsChangedBy(pdu), send(command)),
     );
+    // A copy: a view would keep the socket's whole buffer alive.
+    return Buffer.from(reply);
+  }
+
+  broadcastReadError(): IoError {
+    return new IoError('BAD_INPUT', text('modbus.broadcastRead'), { unit: this.unit, sent: false });
   }
 
   /** Lets the connection keep itself awake by reading this address. */
   offerKeepAlive(table: Table, address: number): void {
     if (isBroadcast(this.client.bus, this.unit)) return;
-    const pdu = Buffer.from([READ_FUNCTIONS[table], address >> 8, address & 0xff, 0, 1]);
-    this.client.offerKeepAlive(readRequest(this.unit, pdu));
+    this.client.offerKeepAlive(readRequest(this.unit, readPdu(table, address, 1), this.registerBits));
   }
 
   private ask(table: Table, address: number, quantity: number, via: Sender): ReturnType<typeof transact> {
     const { unit } = this;
-    if (isBroadcast(this.client.bus, unit)) {
-      return Promise.reject(new IoError('BAD_INPUT', text('modbus.broadcastRead'), { unit, sent: false }));
-    }
+    if (isBroadcast(this.client.bus, unit)) return Promise.reject(this.broadcastReadError());
+    if (this.isWide(table)) return this.askWide(readPdu(table, address, quantity), via);
     return transact(
-      (pdu) => via.send(readRequest(unit, pdu)),
+      (pdu) => via.send(readRequest(unit, pdu, 16)),
       (library, next) => library[READ_CALLS[table]](unit, address, quantity, next),
     );
   }
 
+  private isWide(table: Table): boolean {
+    return this.registerBits === 32 && !isBitTable(table);
+  }
+
+  /** modbus-serial knows only registers of 16 bits. */
+  private async askWide(pdu: Buffer, via: Sender): Promise<Registers> {
+    const buffer = (await via.send(readRequest(this.unit, pdu, 32))).subarray(2);
+    return { buffer, data: Array.from({ length: buffer.length / 4 }, (_, index) => buffer.readUInt32BE(4 * index)) };
+  }
+
+  private sendWrite(pdu: Buffer, replies: Request['replies'], via: Command): Promise<Buffer> {
+    const { unit, client } = this;
+    if (!isBroadcast(client.bus, unit)) return via.send({ unit, pdu, kind: 'write', replies });
+    return via.send({ unit, pdu, kind: 'write', replies: [], pauseMs: BROADCAST_PAUSE_MS });
+  }
+
   private async carryWrite(pdu: Buffer, via: Command): Promise<Buffer> {
     const { unit, client } = this;
-    if (isBroadcast(client.bus, unit)) {
-      return via.send({ unit, pdu, kind: 'write', replies: [], pauseMs: BROADCAST_PAUSE_MS });
-    }
     const code = pdu.readUInt8(0);
     const replies = orException(code, { starts: [code], length: WRITE_REPLY_BYTES });
-    const reply = await via.send({ unit, pdu, kind: 'write', replies });
-    if (reply.equals(pdu.subarray(0, WRITE_REPLY_BYTES))) return reply;
+    const reply = await this.sendWrite(pdu, replies, via);
+    if (reply.length === 0 || reply.equals(pdu.subarray(0, WRITE_REPLY_BYTES))) return reply;
     throw replyError(client, unit, 'BAD_REPLY', 'modbus.wrongEcho');
+  }
+
+  /** What a standard write in a user's own PDU changes, so that a later bit write does not trust a cached read. */
+  private pointsChangedBy(pdu: Buffer): [string, undefined][] {
+    const { table, at = 1, many } = WRITES.get(pdu.readUInt8(0)) ?? {};
+    if (!table || pdu.length < at + 4) return [];
+    const count = many ? Math.min(pdu.readUInt16BE(at + 2), MOST_WRITTEN_BITS) : 1;
+    return upTo(count).map((index) => [this.point(table, pdu.readUInt16BE(at) + index), undefined]);
   }
 
   private point(table: Table, address: number): string {
