@@ -16,11 +16,15 @@ export interface Clock {
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));
 
+function startTimer(delayMs: number, run: () => void): NodeJS.Timeout {
+  return setTimeout(run, Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS));
+}
+
 export const systemClock: Clock = {
   now: () => performance.now(),
   wall: () => Date.now(),
   after(delayMs, run) {
-    const timer = setTimeout(run, Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS));
+    const timer = startTimer(delayMs, run);
     return () => clearTimeout(timer);
   },
   afterAtMost(delayMs, run) {
@@ -35,6 +39,15 @@ export const systemClock: Clock = {
   },
   soon(run) {
     setImmediate(run);
+  },
+};
+
+/** Its timers do not keep the process alive. */
+export const backgroundClock: Clock = {
+  ...systemClock,
+  after(delayMs, run) {
+    const timer = startTimer(delayMs, run).unref();
+    return () => clearTimeout(timer);
   },
 };
 

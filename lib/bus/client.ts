@@ -13,6 +13,8 @@ export interface Command extends Sender {
 export interface CommandOptions {
   /** For work of many steps, such as a page of settings: time spent on its own answered steps does not expire it. */
   readonly lengthy?: boolean;
+  /** When the message came, by `clock.now()`, if the command had to wait for something else first. */
+  readonly since?: number;
 }
 
 /** One node's use of a bus. Closing it withdraws that node's requests and nobody else's. */
@@ -89,7 +91,7 @@ class Steps implements Command {
     private readonly turn: Turn,
     private readonly options: CommandOptions,
   ) {
-    this.deadline = client.bus.clock.now() + client.bus.settings.expireMs;
+    this.deadline = (options.since ?? client.bus.clock.now()) + client.bus.settings.expireMs;
   }
 
   async send(request: Request): Promise<Buffer> {

@@ -4,6 +4,7 @@ import type { Outcome } from './request';
 export const EXCEPTION = {
   illegalFunction: 0x01,
   illegalAddress: 0x02,
+  deviceFailure: 0x04,
   acknowledge: 0x05,
   busy: 0x06,
   noPath: 0x0a,
@@ -27,7 +28,7 @@ const MEANINGS = new Map<number, Meaning>([
   [EXCEPTION.illegalFunction, { key: 'exception.illegalFunction' }],
   [EXCEPTION.illegalAddress, { key: 'exception.illegalAddress' }],
   [0x03, { key: 'exception.illegalValue' }],
-  [0x04, { key: 'exception.deviceFailure' }],
+  [EXCEPTION.deviceFailure, { key: 'exception.deviceFailure' }],
   [EXCEPTION.acknowledge, { key: 'exception.acknowledge' }],
   [EXCEPTION.busy, { key: 'exception.busy' }],
   [0x07, { key: 'exception.negativeAcknowledge' }],
@@ -46,7 +47,7 @@ export function explainException(code: number): Text {
   return text(MEANINGS.get(code)?.key ?? 'exception.unknown');
 }
 
-export function isReplyLost(code: number): boolean {
+function isReplyLost(code: number): boolean {
   return MEANINGS.get(code)?.replyLost === true;
 }
 
@@ -59,6 +60,13 @@ export function isSilence(outcome: Outcome): boolean {
 export function isAnswer(outcome: Outcome): boolean {
   if (outcome.kind !== 'exception') return outcome.kind === 'reply';
   return !isReplyLost(outcome.code) && outcome.code !== EXCEPTION.noPath;
+}
+
+/** False only if a write was refused in a way which shows that nothing of it was carried out. */
+export function mayHaveActed(outcome: Outcome): boolean {
+  if (outcome.kind !== 'exception') return true;
+  const { code } = outcome;
+  return code === EXCEPTION.deviceFailure || code === EXCEPTION.acknowledge || isReplyLost(code) || !MEANINGS.has(code);
 }
 
 /** Asking again may go better. */

@@ -2,7 +2,7 @@ import { IoError, type ErrorCause, type ErrorCode } from '../errors';
 import { nameOf } from '../link/endpoint';
 import type { LinkState } from '../link/link';
 import { hex, text, type Text } from '../text';
-import { EXCEPTION, explainException, isReplyLost } from './exceptions';
+import { explainException, mayHaveActed } from './exceptions';
 import type { BusSettings, Outcome, Request } from './request';
 
 /** Words each way in which a request can fail: what, where, and what to try. */
@@ -19,13 +19,13 @@ export class Failures {
 
   after(request: Request, outcome: Outcome): IoError {
     const { unit } = request;
-    const sent = request.kind === 'write' ? ({ sent: true, maybeDone: true } as const) : { sent: true };
+    const sent =
+      request.kind === 'write' && mayHaveActed(outcome) ? ({ sent: true, maybeDone: true } as const) : { sent: true };
     switch (outcome.kind) {
       case 'exception': {
         const { code } = outcome;
         const problem = text('error.exception', { code: hex(code), meaning: explainException(code) });
-        const open = isReplyLost(code) || code === EXCEPTION.acknowledge;
-        return this.at(unit, 'EXCEPTION', problem, { ...(open ? sent : { sent: true }), exception: code });
+        return this.at(unit, 'EXCEPTION', problem, { ...sent, exception: code });
       }
       case 'garbled':
         return this.at(unit, 'BAD_REPLY', text('error.garbled'), sent);

@@ -3,7 +3,7 @@ import { EchoFilter } from '../framing/echo';
 import { LONGEST_PDU, refusalCode, type Framer, type Heard, type Query } from '../framing/framer';
 import { PROTOCOLS, type Protocol } from '../framing/protocols';
 import { nameOf } from '../link/endpoint';
-import { characterMs } from '../link/serial';
+import { characterMs, silenceMs } from '../link/serial';
 import { Overdue } from './overdue';
 import type { BusSettings, Outcome, Request } from './request';
 
@@ -17,9 +17,6 @@ export interface LineEvents {
   pushed(pdu: Buffer): void;
 }
 
-/** Modbus fixes the silence between frames at this above 19200 bit/s. */
-const SHORTEST_SILENCE_MS = 1.75;
-const SILENT_CHARACTERS = 3.5;
 const LONGEST_FRAME = 256;
 /** Replies up to twice the timeout late are promised to be harmless; the rest is margin. */
 const OVERDUE_TIMEOUTS = 2.5;
@@ -55,7 +52,7 @@ export class Line {
     const { endpoint } = settings;
     this.protocol = PROTOCOLS[settings.protocol];
     this.characterMs = endpoint.transport === 'serial' ? characterMs(endpoint) : 0;
-    this.silenceMs = this.protocol.serial ? Math.max(SHORTEST_SILENCE_MS, SILENT_CHARACTERS * this.characterMs) : 0;
+    this.silenceMs = this.protocol.serial ? silenceMs(this.characterMs) : 0;
     this.overdue = new Overdue(`${settings.protocol} ${nameOf(endpoint)}`, clock, () => events.released());
     this.framer = this.newFramer();
     this.timeout = new Alarm(clock, () => {

@@ -12,6 +12,19 @@ export function asciiLength(pduLength: number): number {
   return 2 * (pduLength + 2) + 3;
 }
 
+export function asciiFrame(unit: number, pdu: Buffer): Buffer {
+  const body = Buffer.from([unit, ...pdu, 0]);
+  body[body.length - 1] = -sumOf(body);
+  return Buffer.from(`:${body.toString('hex').toUpperCase()}\r\n`, 'latin1');
+}
+
+/** The unit id and the PDU in the text between a colon and a line feed, if it is whole and its LRC fits. */
+export function asciiBody(line: string): Buffer | undefined {
+  if (!/^(?:[0-9a-f]{2}){3,}\r$/i.test(line)) return undefined;
+  const body = Buffer.from(line.slice(0, -1), 'hex');
+  return sumOf(body) === 0 ? body.subarray(0, -1) : undefined;
+}
+
 /** A frame is a colon, hexadecimal text ending in an LRC, and CR LF. A colon always starts afresh. */
 export class AsciiFramer implements Framer {
   private line: string | undefined;
@@ -22,9 +35,7 @@ export class AsciiFramer implements Framer {
     this.line = undefined;
     this.query = query;
     this.strayBytes = 0;
-    const body = Buffer.from([query.unit, ...query.pdu, 0]);
-    body[body.length - 1] = -sumOf(body);
-    return Buffer.from(`:${body.toString('hex').toUpperCase()}\r\n`, 'latin1');
+    return asciiFrame(query.unit, query.pdu);
   }
 
   push(chunk: Buffer, overdue: readonly Query[]): Heard[] {
@@ -59,11 +70,10 @@ export class AsciiFramer implements Framer {
   }
 
   private decode(line: string, overdue: readonly Query[]): Heard | undefined {
-    if (!/^(?:[0-9a-f]{2}){3,}\r$/i.test(line)) return undefined;
-    const body = Buffer.from(line.slice(0, -1), 'hex');
-    if (sumOf(body) !== 0) return undefined;
+    const body = asciiBody(line);
+    if (!body) return undefined;
     for (const query of this.query ? [this.query, ...overdue] : overdue) {
-      const reply = replyTo(query, body[0], body.subarray(1, -1));
+      const reply = replyTo(query, body[0], body.subarray(1));
       if (!reply) continue;
       if (query === this.query) this.query = undefined;
       return reply;

@@ -13,6 +13,15 @@ import {
 const HEADER_BYTES = 7;
 const REMEMBERED_IDS = 16;
 
+export function mbapFrame(id: number, unit: number, pdu: Buffer): Buffer {
+  const frame = Buffer.allocUnsafe(HEADER_BYTES + pdu.length);
+  frame.writeUInt16BE(id, 0);
+  frame.writeUInt32BE(pdu.length + 1, 2);
+  frame[6] = unit;
+  frame.set(pdu, HEADER_BYTES);
+  return frame;
+}
+
 /**
  * Modbus TCP. Frames follow one another by their length field. After bytes that are no header, only the header of
  * the reply under way is believed, so a length that lies costs one exchange and not the socket.
@@ -35,12 +44,7 @@ export class MbapFramer implements Framer {
     this.strayBytes = 0;
     this.query = query;
     this.id = (this.id % 0xffff) + 1;
-    const frame = Buffer.allocUnsafe(HEADER_BYTES + query.pdu.length);
-    frame.writeUInt16BE(this.id, 0);
-    frame.writeUInt32BE(query.pdu.length + 1, 2);
-    frame[6] = query.unit;
-    frame.set(query.pdu, HEADER_BYTES);
-    return frame;
+    return mbapFrame(this.id, query.unit, query.pdu);
   }
 
   push(chunk: Buffer): Heard[] {

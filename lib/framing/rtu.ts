@@ -30,6 +30,10 @@ function crc16(bytes: Buffer, start: number, end: number): number {
   return crc;
 }
 
+export function crcFits(bytes: Buffer, start: number, end: number): boolean {
+  return end <= bytes.length && crc16(bytes, start, end) === 0;
+}
+
 export function rtuFrame(unit: number, pdu: Buffer): Buffer {
   const frame = Buffer.allocUnsafe(pdu.length + RTU_OVERHEAD);
   frame[0] = unit;
@@ -44,7 +48,7 @@ type Found = { query: Query; form: ReplyForm; pdu: Buffer } | 'incomplete' | und
 function endedByCrc(bytes: Buffer, query: Query): Heard | undefined {
   const form = query.replies.find((each) => each.length === 'any' && couldStart(each, bytes, 1));
   if (!form || bytes[0] !== query.unit || bytes.length <= RTU_OVERHEAD) return undefined;
-  return crc16(bytes, 0, bytes.length) === 0 ? { kind: 'reply', query, form, pdu: bytes.subarray(1, -2) } : undefined;
+  return crcFits(bytes, 0, bytes.length) ? { kind: 'reply', query, form, pdu: bytes.subarray(1, -2) } : undefined;
 }
 
 /**
@@ -108,7 +112,7 @@ export class RtuFramer implements Framer {
         if (!couldStart(form, bytes, at + 1)) continue;
         const length = form.length === 'any' ? (standardLength(bytes.subarray(at + 1)) ?? Infinity) : form.length;
         const end = at + length + RTU_OVERHEAD;
-        if (end <= bytes.length && crc16(bytes, at, end) === 0) {
+        if (crcFits(bytes, at, end)) {
           return { query, form, pdu: bytes.subarray(at + 1, end - 2) };
         }
         const mayEndAt = form.length === 'any' ? at + LONGEST_PDU + RTU_OVERHEAD + 1 : end;

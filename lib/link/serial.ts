@@ -32,6 +32,11 @@ export function characterMs({ baudRate, dataBits, parity, stopBits }: SerialSett
   return ((1 + dataBits + (parity === 'none' ? 0 : 1) + stopBits) * 1000) / baudRate;
 }
 
+/** The silence between frames: 3.5 characters, and above 19200 bit/s a fixed 1.75 ms. */
+export function silenceMs(msPerCharacter: number): number {
+  return Math.max(1.75, 3.5 * msPerCharacter);
+}
+
 /** Undefined where the optional `serialport` package is missing or its native part does not load. */
 export async function loadSerialPort(): Promise<typeof SerialPort | undefined> {
   try {

@@ -50,8 +50,8 @@ describe('remote-io-gateway', () => {
   it('names every exception, and says when a write may have been carried out', async () => {
     const sim = await simulate({ 1: 'modbus' });
     const flow = await deploy(sim.connection, { w: ['modbus', { action: 'write', address: 0 }] });
-    const open = [0x05, 0x0b, 0x41, 0x42, 0x43, 0x4b, 0x52];
-    for (const exception of [1, 2, 3, 4, 6, 7, 8, 0x0a, 0xcd, ...open]) {
+    const open = [0x04, 0x05, 0x0b, 0x41, 0x42, 0x43, 0x4b, 0x52];
+    for (const exception of [1, 2, 3, 6, 7, 8, 0x0a, 0xcd, ...open]) {
       sim.next({ exception });
       const { message, cause } = await flow.fails('w', { payload: 1 }, 'EXCEPTION');
       assert.doesNotMatch(message, /not a standard one/);
