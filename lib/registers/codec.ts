@@ -71,11 +71,15 @@ export class Codec {
     const scaling = this.scalingAt(power);
     if (!scaling) throw badInput('map.noPower', { name: quote(field.name), source: quote(field.scaleFrom) });
     const named = this.rawNamed(value);
-    this.checkLimits(value, named === undefined ? value : scaling.fromLarge(named));
-    if (format.is === 'integer') {
-      return this.reorder(this.bytesOf(format.pack(this.wholeOf(value, named, format, scaling))));
-    }
+    // Whole numbers are checked as the device will hold them, so that 0.1 + 0.2 passes a maximum of 0.3.
     const decimal = decimalOf(value);
+    const whole = named ?? (format.is === 'integer' ? decimal && scaling.toWhole(decimal) : undefined);
+    this.checkLimits(value, whole === undefined ? value : scaling.fromLarge(whole));
+    if (format.is === 'integer') {
+      return this.reorder(
+        this.bytesOf(format.pack(this.checked(value, this.isOnOff ? named : whole, format, scaling))),
+      );
+    }
     const raw = Number(named ?? (decimal && scaling.toFloat(decimal)));
     if (!Number.isFinite(format.float.round(raw))) throw this.misfit(value, text('kind.float', { type: field.type }));
     return this.floatBytes(raw, format);
@@ -188,18 +192,16 @@ export class Codec {
     return bytes;
   }
 
-  private wholeOf(
+  private checked(
     value: unknown,
-    named: bigint | undefined,
+    raw: bigint | undefined,
     range: { min: bigint; max: bigint },
     scaling: Scaling,
   ): bigint {
-    if (this.isOnOff && named === undefined) return BigInt(fromInput(this.field.name, value, onOff));
+    if (this.isOnOff && raw === undefined) return BigInt(fromInput(this.field.name, value, onOff));
     // A number this large has lost digits before it got here.
     const isBlurred = this.size === 8 && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
     if (isBlurred) throw this.misfit(value, text('kind.largeAsText'));
-    const decimal = decimalOf(value);
-    const raw = named ?? (decimal && scaling.toWhole(decimal));
     if (raw !== undefined && raw >= range.min && raw <= range.max) return raw;
     const [from = 0, to = 0] = [range.min, range.max].map((end) => scaling.fromLarge(end));
     throw this.misfit(value, text('kind.steps', { from, to, step: scaling.step }));

@@ -34,6 +34,10 @@ export type Names = Readonly<Record<string, string>>;
 export const MAX_FIELDS = 10_000;
 export const MAX_STRING_LENGTH = 246;
 export const ADDRESS_COUNT = 0x10000;
+export const MOST_READ_REGISTERS = 125;
+export const MOST_READ_BITS = 2000;
+export const MOST_WRITTEN_REGISTERS = 123;
+export const MOST_WRITTEN_BITS = 1968;
 
 export interface MapField {
   /** Unique in its map, and not `__proto__`. */
@@ -73,6 +77,15 @@ export interface MapField {
   deadband?: number;
 }
 
+export interface RegisterMap {
+  readonly fields: readonly MapField[];
+  readonly maxRegisters: number;
+  readonly maxGap: number | 'auto';
+  /** A field that the device refuses is null, and the others are still read. */
+  readonly partial: boolean;
+  readonly registerBits: RegisterBits;
+}
+
 /** A field with only what the table import knows. */
 export type Field = Pick<
   MapField,
@@ -107,4 +120,9 @@ export function bitCountOf({ type, length = 0 }: Shape): number {
 /** How many addresses the field takes. */
 export function widthOf(field: Shape, registerBits: RegisterBits = 16): number {
   return field.type === 'bits' ? 1 : Math.ceil(bitCountOf(field) / registerBits);
+}
+
+/** How many of the map's registers go into a request that has room for `most` of 16 bits. */
+export function registersIn(most: number, map: Pick<RegisterMap, 'maxRegisters' | 'registerBits'>): number {
+  return Math.min(map.maxRegisters, Math.floor((most * 16) / map.registerBits));
 }

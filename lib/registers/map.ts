@@ -1,34 +1,41 @@
 import { badConfig, IoError } from '../errors';
 import { quote, text } from '../text';
 import { fromSetting, optionalSetting } from '../parse';
-import { anyNumber, anyText, integerIn, isRecord, oneOf, type Kind } from '../values';
+import { anyNumber, anyText, either, integerIn, isRecord, numberIn, onOff, oneOf, type Kind } from '../values';
 import {
+  ACCESSES,
   ADDRESS_COUNT,
-  FIELD_TYPES,
+  BYTES,
   MAX_FIELDS,
   MAX_STRING_LENGTH,
+  MOST_READ_BITS,
+  MOST_READ_REGISTERS,
   ORDERS,
+  REGISTER_BITS,
   TABLES,
+  TYPES,
   isBitTable,
-  widthOf,
+  isInteger,
+  isNumeric,
   type MapField,
+  type Names,
+  type RegisterMap,
 } from './field';
+import { namesKind } from './names';
+import { fieldChecker } from './rules';
 
-export const MOST_READ_REGISTERS = 125;
-export const MOST_READ_BITS = 2000;
-export const MOST_WRITTEN_REGISTERS = 123;
-export const MOST_WRITTEN_BITS = 1968;
-
-export interface RegisterMap {
-  readonly fields: readonly MapField[];
-  readonly maxRegisters: number;
-  readonly maxGap: number;
-}
+export {
+  MOST_READ_BITS,
+  MOST_READ_REGISTERS,
+  MOST_WRITTEN_BITS,
+  MOST_WRITTEN_REGISTERS,
+  type RegisterMap,
+} from './field';
 
 export const tableKind = oneOf(TABLES);
 export const addressKind = integerIn(0, ADDRESS_COUNT - 1);
 
-const typeKind = oneOf(FIELD_TYPES);
+const typeKind = oneOf(TYPES);
 const orderKind = oneOf(ORDERS);
 const scaleKind: Kind<number> = {
   parse: (value) => (anyNumber.parse(value) === 0 ? undefined : anyNumber.parse(value)),
@@ -57,35 +64,61 @@ function parseField(source: Record<string, unknown>): MapField {
     offset: optionalSetting('offset', source.offset, anyNumber),
     unit: optionalSetting('unit', source.unit, anyText),
     invalid: optionalSetting('invalid', source.invalid, markerKind),
-    length: type === 'string' ? fromSetting('length', source.length, integerIn(1, MAX_STRING_LENGTH)) : undefined,
-    bit: type === 'bit' ? fromSetting('bit', source.bit, integerIn(0, 15)) : undefined,
+    length:
+      type === 'string' || type === 'bits'
+        ? fromSetting('length', source.length, integerIn(1, MAX_STRING_LENGTH))
+        : undefined,
+    bit: type === 'bit' || type === 'bits' ? fromSetting('bit', source.bit, integerIn(0, 31)) : undefined,
+    byte: optionalSetting('byte', source.byte, oneOf(BYTES)),
+    labels: filled(optionalSetting('labels', source.labels, namesKind)),
+    flags: isInteger(type) ? filled(optionalSetting('flags', source.flags, namesKind)) : undefined,
+    scaleFrom: isNumeric(type) ? optionalSetting('scaleFrom', source.scaleFrom, anyText) : undefined,
+    min: isNumeric(type) ? optionalSetting('min', source.min, anyNumber) : undefined,
+    max: isNumeric(type) ? optionalSetting('max', source.max, anyNumber) : undefined,
+    access: optionalSetting('access', source.access, oneOf(ACCESSES)),
+    description: optionalSetting('description', source.description, anyText),
+    deadband: optionalSetting('deadband', source.deadband, numberIn(0, 1e15)),
   };
-  if (field.address + widthOf(field) > ADDRESS_COUNT) throw badConfig('map.pastEnd');
   return field;
+}
+
+function filled(names: Names | undefined): Names | undefined {
+  return names && Object.keys(names).length > 0 ? names : undefined;
+}
+
+function atField<T>(index: number, name: unknown, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof IoError)) throw error;
+    throw badConfig('map.badField', { number: index + 1, name: quote(name ?? ''), problem: error.text });
+  }
 }
 
 /** Checks a map as it is stored in a flow. */
 export function parseMap(source: Record<string, unknown>): RegisterMap {
-  const registers = integerIn(1, MOST_READ_REGISTERS);
-  const maxRegisters = fromSetting('maxRegisters', source.maxRegisters, registers, MOST_READ_REGISTERS);
-  const maxGap = fromSetting('maxGap', source.maxGap, integerIn(0, MOST_READ_BITS), 0);
-  const rows: unknown[] = Array.isArray(source.fields) ? source.fields : [];
+  const rows = Array.isArray(source.fields) ? source.fields.map((row) => (isRecord(row) ? row : {})) : [];
   if (rows.length === 0 || rows.length > MAX_FIELDS) throw badConfig('map.size', { most: MAX_FIELDS });
+  const map: RegisterMap = {
+    maxRegisters: fromSetting(
+      'maxRegisters',
+      source.maxRegisters,
+      integerIn(1, MOST_READ_REGISTERS),
+      MOST_READ_REGISTERS,
+    ),
+    maxGap: fromSetting('maxGap', source.maxGap, either(integerIn(0, MOST_READ_BITS), oneOf(['auto'])), 0),
+    partial: fromSetting('partial', source.partial, onOff, false),
+    registerBits: fromSetting('registerBits', source.registerBits, oneOf(REGISTER_BITS), 16),
+    fields: rows.map((row, index) => atField(index, row.name, () => parseField(row))),
+  };
+  const problemOf = fieldChecker(map);
   const names = new Set<string>();
-  const fields = rows.map((entry, index) => {
-    const row = isRecord(entry) ? entry : {};
-    try {
-      const field = parseField(row);
-      if (names.has(field.name)) throw badConfig('map.sameName');
-      if (widthOf(field) > maxRegisters) throw badConfig('map.tooWide', { maxRegisters });
-      names.add(field.name);
-      return field;
-    } catch (error) {
-      if (!(error instanceof IoError)) throw error;
-      throw badConfig('map.badField', { number: index + 1, name: quote(row.name ?? ''), problem: error.text });
-    }
-  });
-  return { fields, maxRegisters, maxGap };
+  for (const [index, field] of map.fields.entries()) {
+    const problem = names.has(field.name) ? text('map.sameName') : problemOf(field);
+    if (problem) throw badConfig('map.badField', { number: index + 1, name: quote(field.name), problem });
+    names.add(field.name);
+  }
+  return map;
 }
 
 export function unitsOf(fields: readonly MapField[]): Record<string, string> {

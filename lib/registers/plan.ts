@@ -1,106 +1,82 @@
-import { badInput } from '../errors';
+import { badConfig, badInput } from '../errors';
 import { quote } from '../text';
-import { isRecord } from '../values';
-import { Codec, type Value } from './codec';
-import { TABLES, isBitTable, type Order, type Table } from './field';
-import { MOST_READ_BITS, MOST_WRITTEN_REGISTERS, type RegisterMap } from './map';
+import { sequence } from '../values';
+import { Codec } from './codec';
+import {
+  MOST_READ_BITS,
+  MOST_READ_REGISTERS,
+  MOST_WRITTEN_REGISTERS,
+  isBitTable,
+  registersIn,
+  type Order,
+  type RegisterMap,
+  type Table,
+} from './field';
+import { itemsOf, readOf, type Item, type Span } from './reads';
+import { addressKey, writeOnlyAddresses } from './rules';
 
-export interface Span {
-  readonly table: Table;
-  readonly address: number;
-  quantity: number;
-}
-
-export interface PlannedRead extends Span {
-  readonly codecs: Codec[];
-}
-
-export interface PlannedWrite {
-  readonly table: Table;
-  readonly address: number;
-  readonly words: number[];
-  /** Only these bits of the one register are written; the others must be kept. */
-  mask?: number;
-}
-
-const byAddress = (a: Codec, b: Codec): number => a.field.address - b.field.address;
-
-function wordsOf(bytes: Buffer): number[] {
-  return Array.from({ length: bytes.length / 2 }, (_, index) => bytes.readUInt16BE(2 * index));
-}
-
-/** The fewest reads, none of which splits a value. Each starts at the lowest field left, and takes all that fits. */
-function planReads(table: Table, codecs: Codec[], limit: number, maxGap: number): PlannedRead[] {
-  const reads: PlannedRead[] = [];
-  for (const codec of codecs.sort(byAddress)) {
-    const { address } = codec.field;
-    const end = address + codec.width;
-    const last = reads.at(-1);
-    if (last && end - last.address <= limit && address - (last.address + last.quantity) <= maxGap) {
-      last.quantity = Math.max(last.quantity, end - last.address);
-      last.codecs.push(codec);
-    } else {
-      reads.push({ table, address, quantity: codec.width, codecs: [codec] });
-    }
-  }
-  return reads;
-}
-
-/** A map made ready for use: its codecs, and its reads planned once. */
+/** A map made ready for use. */
 export class Plan {
   readonly codecs: ReadonlyMap<string, Codec>;
-  readonly reads: readonly PlannedRead[];
+  /** All but the `write` fields, in the map's order. */
+  readonly readable: readonly Codec[];
+  /** The most addresses in one write. */
+  readonly writeLimit: number;
+  private readonly writeOnly: ReadonlySet<string>;
 
   constructor(
     readonly map: RegisterMap,
     defaultOrder: Order,
   ) {
-    // A coil has no bytes to put in order.
-    const codecs = map.fields.map((field) =>
-      isBitTable(field.table) ? new Codec({ ...field, order: 'ABCD' }, 'ABCD') : new Codec(field, defaultOrder),
-    );
+    const codecs = map.fields.map((field) => new Codec(field, defaultOrder, map.registerBits));
     this.codecs = new Map(codecs.map((codec) => [codec.field.name, codec]));
-    this.reads = TABLES.flatMap((table) => {
-      const limit = isBitTable(table) ? Math.min(MOST_READ_BITS, 16 * map.maxRegisters) : map.maxRegisters;
-      const inTable = codecs.filter(({ field }) => field.table === table);
-      return planReads(table, inTable, limit, map.maxGap);
-    });
+    this.readable = codecs.filter(({ field }) => field.access !== 'write');
+    this.writeLimit = registersIn(MOST_WRITTEN_REGISTERS, map);
+    this.writeOnly = writeOnlyAddresses(map);
   }
 
-  /** Checks every value before anything is sent. `values` are what the device will hold afterwards. */
-  writes(payload: unknown): { writes: PlannedWrite[]; values: Record<string, Value> } {
-    if (!isRecord(payload) || Object.keys(payload).length === 0) throw badInput('map.notNamed');
-    const values: Record<string, Value> = {};
-    const writes: PlannedWrite[] = [];
-    const limit = Math.min(this.map.maxRegisters, MOST_WRITTEN_REGISTERS);
-    const codecs = Object.keys(payload).map((name) => this.writable(name));
-    for (const codec of codecs.sort((a, b) => a.field.table.localeCompare(b.field.table) || byAddress(a, b))) {
-      const { name, table, address, type } = codec.field;
-      const bytes = codec.encode(payload[name]);
-      values[name] = codec.decode(bytes, 0);
-      const words = wordsOf(bytes);
-      const mask = type === 'bit' ? codec.encode(true).readUInt16BE() : undefined;
-      const last = writes.at(-1)?.table === table ? writes.at(-1) : undefined;
-      const gap = last ? address - (last.address + last.words.length) : Infinity;
-      if (last?.mask && mask && gap < 0 && (last.mask & mask) === 0) {
-        last.mask |= mask;
-        last.words[0] = (last.words[0] ?? 0) | bytes.readUInt16BE();
-      } else if (gap < 0) {
-        throw badInput('map.overlap', { name: quote(name) });
-      } else if (last && gap === 0 && !mask && !last.mask && last.words.length + words.length <= limit) {
-        last.words.push(...words);
-      } else {
-        writes.push({ table, address, words, mask });
-      }
+  get reads(): (Span & { codecs: Codec[] })[] {
+    return this.itemsOf(this.readable).map((item) => ({ ...readOf([item]), codecs: [item.codec] }));
+  }
+
+  /** The fields to read, in the map's order. Without names, all that can be read. */
+  select(names?: readonly string[]): readonly Codec[] {
+    if (!names && this.readable.length === 0) throw badConfig('map.nothingToRead');
+    if (!names) return this.readable;
+    const wanted = new Set(names.map((name) => this.named(name)));
+    for (const { field } of wanted) {
+      if (field.access === 'write') throw badInput('map.writeAccess', { name: quote(field.name) });
     }
-    return { writes, values };
+    return this.readable.filter((codec) => wanted.has(codec));
   }
 
-  private writable(name: string): Codec {
+  named(name: string): Codec {
     const codec = this.codecs.get(name);
     if (!codec) throw badInput('map.unknownField', { name: quote(name) });
-    const { table } = codec.field;
-    if (table === 'input' || table === 'discrete') throw badInput('map.readOnly', { name: quote(name), table });
     return codec;
+  }
+
+  /** The field that holds this one's power of ten. */
+  sourceOf({ field: { scaleFrom } }: Codec): Codec | undefined {
+    return scaleFrom === undefined ? undefined : this.codecs.get(scaleFrom);
+  }
+
+  mayRead(table: Table, address: number): boolean {
+    return !this.writeOnly.has(addressKey(table, address));
+  }
+
+  /** The most addresses in one read. */
+  readLimit(table: Table): number {
+    const { map } = this;
+    return isBitTable(table) ? Math.min(MOST_READ_BITS, 16 * map.maxRegisters) : registersIn(MOST_READ_REGISTERS, map);
+  }
+
+  itemsOf(codecs: readonly Codec[]): Item[] {
+    const isBarred = (table: Table, from: number, to: number): boolean =>
+      this.writeOnly.size > 0 && sequence(from, to - 1).some((address) => !this.mayRead(table, address));
+    return itemsOf(
+      codecs.map((codec) => ({ codec, source: this.sourceOf(codec) })),
+      isBarred,
+    );
   }
 }

@@ -21,4 +21,14 @@ const VALUES = {
   bool: fc.boolean(),
 };
 
-module.exports = { VALUES };
+/** The types that fill only a part of a register, or use only some of its patterns. `bits` is 11 long. */
+const PART_VALUES = {
+  int8: whole(8, true),
+  uint8: whole(8),
+  bit: fc.boolean(),
+  bits: whole(11),
+  bcd16: fc.nat(9999),
+  bcd32: fc.nat(99_999_999),
+};
+
+module.exports = { PART_VALUES, VALUES };

@@ -2,8 +2,17 @@ import type { Client, Command } from '../../bus/client';
 import type { Request, Sender } from '../../bus/request';
 import { badInput, IoError } from '../../errors';
 import { anyReply, orException } from '../../framing/framer';
-import { ADDRESS_COUNT, isBitTable, isWritableTable, type RegisterBits, type Table } from '../../registers/field';
-import { MOST_READ_BITS, MOST_READ_REGISTERS, MOST_WRITTEN_BITS, MOST_WRITTEN_REGISTERS } from '../../registers/map';
+import {
+  ADDRESS_COUNT,
+  MOST_READ_BITS,
+  MOST_READ_REGISTERS,
+  MOST_WRITTEN_BITS,
+  MOST_WRITTEN_REGISTERS,
+  isBitTable,
+  isWritableTable,
+  type RegisterBits,
+  type Table,
+} from '../../registers/field';
 import { text } from '../../text';
 import { upTo } from '../../values';
 import { isBroadcast, replyError } from '../device';
