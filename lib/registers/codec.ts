@@ -41,6 +41,8 @@ export class Codec {
     readonly field: MapField,
     defaultOrder: Order,
     registerBits: RegisterBits = 16,
+    /** Of the field that `scaleFrom` names. */
+    readonly source?: Codec,
   ) {
     const { type } = field;
     const isCoil = isBitTable(field.table);
@@ -56,6 +58,15 @@ export class Codec {
     const shift = lowestBitOf(field);
     const ownBits = shift === undefined ? undefined : ((1n << BigInt(bitCountOf(field))) - 1n) << BigInt(shift);
     this.mask = ownBits === undefined ? undefined : this.reorder(this.bytesOf(ownBits)).readUIntBE(0, this.size);
+  }
+
+  /** The value in registers that start at the address `first`, and hold the field's scale factor too. */
+  valueIn(registers: Buffer, first: number): Value {
+    return this.decode(
+      registers,
+      this.registerBytes * (this.field.address - first),
+      this.source?.valueIn(registers, first),
+    );
   }
 
   /** `at` is the byte at which the field starts. */
@@ -210,4 +221,14 @@ export class Codec {
   private misfit(value: unknown, expected: Text): IoError {
     return badInput('value.badInput', { name: this.field.name, expected, value: quote(value) });
   }
+}
+
+/** One for each field, in their order. */
+export function codecsOf(fields: readonly MapField[], defaultOrder: Order, registerBits?: RegisterBits): Codec[] {
+  const plain = fields.filter(({ scaleFrom }) => scaleFrom === undefined);
+  const byName = new Map(plain.map((field) => [field.name, new Codec(field, defaultOrder, registerBits)]));
+  return fields.map(
+    (field) =>
+      byName.get(field.name) ?? new Codec(field, defaultOrder, registerBits, byName.get(field.scaleFrom ?? '')),
+  );
 }

@@ -1,7 +1,7 @@
 import { badConfig, badInput } from '../errors';
 import { quote } from '../text';
 import { sequence } from '../values';
-import { Codec } from './codec';
+import { codecsOf, type Codec } from './codec';
 import {
   MOST_READ_BITS,
   MOST_READ_REGISTERS,
@@ -28,7 +28,7 @@ export class Plan {
     readonly map: RegisterMap,
     defaultOrder: Order,
   ) {
-    const codecs = map.fields.map((field) => new Codec(field, defaultOrder, map.registerBits));
+    const codecs = codecsOf(map.fields, defaultOrder, map.registerBits);
     this.codecs = new Map(codecs.map((codec) => [codec.field.name, codec]));
     this.readable = codecs.filter(({ field }) => field.access !== 'write');
     this.writeLimit = registersIn(MOST_WRITTEN_REGISTERS, map);
@@ -56,11 +56,6 @@ export class Plan {
     return codec;
   }
 
-  /** The field that holds this one's power of ten. */
-  sourceOf({ field: { scaleFrom } }: Codec): Codec | undefined {
-    return scaleFrom === undefined ? undefined : this.codecs.get(scaleFrom);
-  }
-
   mayRead(table: Table, address: number): boolean {
     return !this.writeOnly.has(addressKey(table, address));
   }
@@ -74,9 +69,6 @@ export class Plan {
   itemsOf(codecs: readonly Codec[]): Item[] {
     const isBarred = (table: Table, from: number, to: number): boolean =>
       this.writeOnly.size > 0 && sequence(from, to - 1).some((address) => !this.mayRead(table, address));
-    return itemsOf(
-      codecs.map((codec) => ({ codec, source: this.sourceOf(codec) })),
-      isBarred,
-    );
+    return itemsOf(codecs, isBarred);
   }
 }

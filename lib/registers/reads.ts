@@ -11,8 +11,6 @@ export interface Span {
 /** A field, and the addresses that must come in one request for it. */
 export interface Item extends Span {
   readonly codec: Codec;
-  /** The field that `scaleFrom` names. */
-  readonly source: Codec | undefined;
   /** How many addresses lie between the items before it and this one; infinite where no request may join them. */
   readonly gap: number;
 }
@@ -25,14 +23,14 @@ export const endOf = ({ address, quantity }: Span): number => address + quantity
 
 /** By table and address. `isBarred` tells whether a range holds an address that must not be read. */
 export function itemsOf(
-  fields: readonly Pick<Item, 'codec' | 'source'>[],
+  codecs: readonly Codec[],
   isBarred: (table: Table, from: number, to: number) => boolean,
 ): Item[] {
-  const spans = fields.map(({ codec, source }) => {
-    const parts = source ? [codec, source] : [codec];
+  const spans = codecs.map((codec) => {
+    const parts = codec.source ? [codec, codec.source] : [codec];
     const address = Math.min(...parts.map(({ field }) => field.address));
     const end = Math.max(...parts.map(({ field, width }) => field.address + width));
-    return { codec, source, table: codec.field.table, address, quantity: end - address };
+    return { codec, table: codec.field.table, address, quantity: end - address };
   });
   return TABLES.flatMap((table) => {
     let end = -Infinity;

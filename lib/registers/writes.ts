@@ -43,12 +43,12 @@ export function stepsOf(plan: Plan, payload: unknown): Step[] {
 }
 
 /** The scale factors that the steps need and do not write themselves first. */
-export function sourcesToRead(plan: Plan, steps: readonly Step[]): Set<Codec> {
+export function sourcesToRead(steps: readonly Step[]): Set<Codec> {
   const written = new Set<Codec>();
   const sources = new Set<Codec>();
   for (const { codecs } of steps) {
     for (const codec of codecs) written.add(codec);
-    for (const source of codecs.map((codec) => plan.sourceOf(codec))) {
+    for (const { source } of codecs) {
       if (source && !written.has(source)) sources.add(source);
     }
   }
@@ -68,7 +68,7 @@ export function planStep(
   { given, codecs }: Step,
   known: Map<string, Value>,
 ): { writes: Write[]; values: NamedValues } {
-  for (const source of codecs.map((codec) => plan.sourceOf(codec))) {
+  for (const { source } of codecs) {
     const name = source?.field.name ?? '';
     if (source && Object.hasOwn(given, name)) known.set(name, source.decode(source.encode(given[name]), 0));
   }

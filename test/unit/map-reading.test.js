@@ -1,5 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { profileOf } = require('../../dist/lib/devices/iwsn/profile');
+const { parseMap } = require('../../dist/lib/registers/map');
 const meter = require('../../bench/meter');
 const { holesAt, sparseDevice } = require('../support/sparse-device');
 
@@ -75,6 +77,25 @@ describe('reading a map', () => {
     await settle(device, own(...addresses), 4);
     assert.equal(device.requests.length, 81);
   });
+});
+
+describe('a map of an iWSN sensor', () => {
+  const { fields } = parseMap({
+    fields: [
+      { name: 'amps', address: 321, scaleFrom: 'sf' },
+      { name: 'sf', address: 322, type: 'int8', byte: 'high' },
+      { name: 'battery', address: 322, type: 'bits', bit: 0, length: 2, labels: { 3: 'full' } },
+      { name: 'reset', address: 900, access: 'write' },
+    ],
+  });
+
+  it('has the same types, labels and scale factors', () => {
+    const buffer = Buffer.alloc(88);
+    buffer.set([0x04, 0xd2, 0xfe, 0x03]);
+    assert.deepEqual(profileOf(fields).decode({ buffer }), { amps: 12.34, sf: -2, battery: 'full' });
+  });
+
+  it('cannot have 32-bit registers', () => assert.throws(() => profileOf(fields, 32), { code: 'BAD_CONFIG' }));
 });
 
 describe('a partial map', () => {

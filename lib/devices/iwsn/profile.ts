@@ -1,6 +1,6 @@
 import { badConfig } from '../../errors';
-import { Codec, type Value } from '../../registers/codec';
-import { isBitTable, widthOf, type MapField } from '../../registers/field';
+import { codecsOf, type Codec, type Value } from '../../registers/codec';
+import { isBitTable, widthOf, type MapField, type RegisterBits } from '../../registers/field';
 import { unitsOf } from '../../registers/map';
 import { quote } from '../../text';
 import type { Registers } from '../modbus/driver';
@@ -20,23 +20,25 @@ export const RAW_PROFILE: Profile = {
 };
 
 /** The fields have the addresses of sensor 1, as the vendor prints them, and serve every sensor. */
-export function profileOf(fields: readonly MapField[]): Profile {
+export function profileOf(all: readonly MapField[], registerBits: RegisterBits = 16): Profile {
+  if (registerBits !== 16) throw badConfig('map.wideOnIwsn');
   const first = blockAddress(1);
   const last = first + BLOCK_REGISTERS - 1;
-  const codecs = fields.map((field) => {
+  const fields = all.filter(({ access }) => access !== 'write');
+  for (const field of fields) {
     const { name, table, address } = field;
     if (isBitTable(table) || address < first || address + widthOf(field) - 1 > last) {
       throw badConfig('iwsn.outsideBlock', { name: quote(name), table, address, first, last });
     }
-    return new Codec(field, 'CDAB');
-  });
+  }
+  const codecs = codecsOf(fields, 'CDAB');
   return {
     codecs,
     units: unitsOf(fields),
     decode(block) {
       const values: Record<string, Value> = {};
       for (const codec of codecs) {
-        values[codec.field.name] = block ? codec.decode(block.buffer, 2 * (codec.field.address - first)) : null;
+        values[codec.field.name] = block ? codec.valueIn(block.buffer, first) : null;
       }
       return values;
     },

@@ -1,5 +1,5 @@
 import { IoError } from '../../errors';
-import type { Codec, Value } from '../../registers/codec';
+import type { Codec } from '../../registers/codec';
 import { unitsOf } from '../../registers/map';
 import type { Plan } from '../../registers/plan';
 import { endOf, readOf, split, type Item, type Read } from '../../registers/reads';
@@ -17,8 +17,8 @@ export interface MapReading {
   readonly refused: string[];
 }
 
-/** Is shown each field as it is read. `at` is the byte at which the field starts. */
-export type Watcher = (codec: Codec, registers: Buffer, at: number) => void;
+/** Is shown each field as it is read. `first` is the address at which the registers start. */
+export type Watcher = (codec: Codec, registers: Buffer, first: number) => void;
 
 /** One reading of all the fields. */
 interface Cycle {
@@ -94,11 +94,9 @@ export class MapReader {
       return this.recover(read, trial, error, cycle);
     }
     if (trial) this.planner.setJoin(trial, 'accepted');
-    for (const { codec, source } of read.items) {
-      const at = (each: Codec): number => each.registerBytes * (each.field.address - read.address);
-      const power: Value | undefined = source?.decode(registers, at(source));
-      cycle.values[codec.field.name] = codec.decode(registers, at(codec), power);
-      cycle.watcher?.(codec, registers, at(codec));
+    for (const { codec } of read.items) {
+      cycle.values[codec.field.name] = codec.valueIn(registers, read.address);
+      cycle.watcher?.(codec, registers, read.address);
     }
     return true;
   }

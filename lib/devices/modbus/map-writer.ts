@@ -27,7 +27,7 @@ export async function writeMapped(
   const steps = stepsOf(plan, payload);
   const written = await device.client.command(device.unit, async (command) => {
     const known = new Map<string, Value>();
-    for (const source of sourcesToRead(plan, steps))
+    for (const source of sourcesToRead(steps))
       known.set(source.field.name, await currentValue(device, source, command));
     const planned = steps.map((step) => planStep(plan, step, known));
     for (const { table, address, contents, mask } of planned.flatMap(({ writes }) => writes)) {
