@@ -1,4 +1,5 @@
 import type { Clock } from '../../clock';
+import { BLOCK_REGISTERS } from './addresses';
 
 export type SensorState = 'empty' | 'unconfirmed' | 'live' | 'stale';
 
@@ -7,7 +8,7 @@ export class Freshness {
   /** When the block was last seen to change, in ms since 1970. */
   changedAt: number | null = null;
   /** A copy: a view would keep the socket's whole buffer alive. */
-  private last: Buffer | undefined;
+  private readonly last = Buffer.alloc(2 * BLOCK_REGISTERS);
   private sameSince: number | undefined;
 
   /** With `staleAfterMs` 0, a sensor never goes stale. */
@@ -19,14 +20,14 @@ export class Freshness {
   observe(block: Buffer | undefined): SensorState {
     const now = this.clock.now();
     if (!block) {
-      this.last = undefined;
+      this.last.fill(0);
       this.sameSince = now;
       return 'empty';
     }
-    if (!this.last?.equals(block)) {
+    if (!block.equals(this.last)) {
       if (this.sameSince !== undefined) this.changedAt = this.clock.wall();
       this.sameSince = now;
-      (this.last ??= Buffer.alloc(block.length)).set(block);
+      this.last.set(block);
     }
     if (this.staleAfterMs > 0 && now - (this.sameSince ?? now) >= this.staleAfterMs) return 'stale';
     return this.changedAt === null ? 'unconfirmed' : 'live';

@@ -4,10 +4,6 @@ export const BAUD_RATES = [9600, 19200, 38400, 57600, 115200] as const;
 export const RELAY_STATES = [false, true, 'clock'] as const;
 export const MODES = ['value', 'falling', 'rising'] as const;
 
-/** How the four bytes of a counter can be ordered, A being the highest. Assumed: ABCD, like the manual's other values. */
-export const COUNTER_ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'] as const;
-export type CounterOrder = (typeof COUNTER_ORDERS)[number];
-
 export interface Point {
   readonly read?: number;
   readonly write?: number;

@@ -1,12 +1,11 @@
-import type { Client, Command, CommandOptions } from '../../bus/client';
+import type { Client, Command } from '../../bus/client';
 import { EXCEPTION, isAnswer } from '../../bus/exceptions';
 import { badInput, IoError } from '../../errors';
-import { singleWriteValue, type DeviceOutput, type WriteReader } from '../../outputs/device-output';
 import { text, type Text } from '../../text';
 import { namedValues } from '../../parse';
 import { integerIn, oneOf, upTo } from '../../values';
 import { exceptionOf } from '../device';
-import { BAUD_RATES, INPUT_COUNT, POINTS, RELAY_COUNT, RELAY_STATES, type CounterOrder } from './addresses';
+import { BAUD_RATES, INPUT_COUNT, RELAY_COUNT, RELAY_STATES } from './addresses';
 import { W509Wire } from './wire';
 
 export type RelayState = (typeof RELAY_STATES)[number];
@@ -31,8 +30,7 @@ export interface Reading {
 
 /** Hears of every counter reading and every clear, in the order in which they happened. */
 export interface CounterListener {
-  /** `received` has the bytes in the order of the wire; see `counterValue`. */
-  read(channel: number, received: number): void;
+  read(channel: number, raw: number): void;
   cleared(channel: number, confirmed: boolean): void;
 }
 
@@ -51,16 +49,6 @@ async function each<T>(
   return values;
 }
 
-const readRelayWrite: WriteReader = (pdu, address) => {
-  const value = singleWriteValue(pdu, address);
-  return value === undefined ? undefined : (RELAY_STATES[value] ?? true);
-};
-
-export function counterValue(received: number, order: CounterOrder): number {
-  const byte = (name: string): number => (received >>> (24 - 8 * order.indexOf(name))) & 0xff;
-  return ['A', 'B', 'C', 'D'].reduce((value, name) => 256 * value + byte(name), 0);
-}
-
 /** A Protech SI-W509. */
 export class SiW509 {
   readonly wire: W509Wire;
@@ -69,7 +57,6 @@ export class SiW509 {
   constructor(
     private readonly client: Client,
     private readonly unit: number,
-    private readonly counterOrder: CounterOrder = 'ABCD',
   ) {
     this.wire = new W509Wire(client, unit);
     this.wire.offerKeepAlive();
@@ -99,9 +86,9 @@ export class SiW509 {
   }
 
   async counter(channel: number, via: Command | Client = this.client): Promise<number> {
-    const received = await this.wire.fresh('counter', channel, via);
-    this.counterListener?.read(channel, received);
-    return counterValue(received, this.counterOrder);
+    const raw = await this.wire.fresh('counter', channel, via);
+    this.counterListener?.read(channel, raw);
+    return raw;
   }
 
   /** Toggling a relay in clock mode switches it off. */
@@ -118,20 +105,9 @@ export class SiW509 {
     );
   }
 
-  relay(channel: number): DeviceOutput {
-    const { unit } = this;
-    return {
-      unit,
-      address: POINTS.relay.address + channel,
-      label: `RL${channel}`,
-      readWrite: readRelayWrite,
-      write: (state, client, command) => new W509Wire(client, unit).write('relay', channel, Number(state), command),
-    };
-  }
-
   /** Reads each counter just before clearing it, so that totals keep its pulses. Returns those readings. */
-  clearCounters(channels: readonly number[], options?: CommandOptions): Promise<(number | null)[]> {
-    const clear = (command: Command): Promise<(number | null)[]> =>
+  clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
+    return this.client.command(this.unit, (command) =>
       each(INPUT_COUNT, channels, async (channel) => {
         const raw = await this.counter(channel, command);
         try {
@@ -142,8 +118,8 @@ export class SiW509 {
         }
         this.counterListener?.cleared(channel, true);
         return raw;
-      });
-    return this.client.command(this.unit, clear, options);
+      }),
+    );
   }
 
   clearLatches(channels: readonly number[]): Promise<(true | null)[]> {

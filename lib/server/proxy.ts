@@ -1,0 +1,144 @@
+import type { Client } from '../bus/client';
+import { EXCEPTION } from '../bus/exceptions';
+import type { Request } from '../bus/request';
+import { isBroadcast, perBus } from '../devices/device';
+import { readCacheOf } from '../devices/read-cache';
+import { toIoError, type ErrorCode } from '../errors';
+import { anyReply, orException, type ReplyForm } from '../framing/framer';
+import { text } from '../text';
+import { FairQueue, type Waiting } from './fair-queue';
+import { DEVICE_FAILURE, ILLEGAL_FUNCTION, Refusal, byteCount, parseRequest, type Operation } from './pdu';
+import { clearingReadOf, isPlainRead, w509PointOf } from './plain-reads';
+import type { Answer, Master, Service } from './service';
+
+/** The usual turnaround delay, in which all units act on a broadcast. */
+const BROADCAST_PAUSE_MS = 100;
+
+/** For a request that never left. One that left and got no usable reply gives 0x0B. */
+const UNSENT: Partial<Record<ErrorCode, number>> = {
+  QUEUE_FULL: EXCEPTION.busy,
+  EXPIRED: EXCEPTION.busy,
+  UNIT_OFFLINE: EXCEPTION.targetSilent,
+};
+
+/** All the proxies of a connection share one, so that a master gains nothing by using several. */
+const fairQueueOf = perBus((bus) => new FairQueue(bus.settings.queueLimit));
+
+function refusalFor(thrown: unknown): Refusal {
+  const { code, cause, text: reason } = toIoError(thrown);
+  if (cause.exception !== undefined)
+    return new Refusal(cause.exception > 0xff ? DEVICE_FAILURE : cause.exception, reason);
+  return new Refusal(UNSENT[code] ?? (cause.sent ? EXCEPTION.targetSilent : EXCEPTION.noPath), reason);
+}
+
+function replyFormsOf(pdu: Buffer, operation: Operation | undefined): ReplyForm[] {
+  const code = pdu.readUInt8(0);
+  const counted = (count: number): ReplyForm => ({ starts: [code, count], length: 2 + count });
+  // An SI-W509 answers a write with a byte count, where a standard device at the same address repeats the request.
+  if (w509PointOf(pdu, 'write')) return orException(code, counted(1), counted(2), { starts: [...pdu], length: 5 });
+  if (operation?.read && !clearingReadOf(pdu)) return orException(code, counted(byteCount(operation.read)));
+  return anyReply(code);
+}
+
+/** What a write changes, in the read cache's names, so that a flow does not trust a gateway's older answer. */
+function pointsChangedBy(unit: number, pdu: Buffer, { write }: Operation = {}): [string, undefined][] {
+  const [point, clear] = [w509PointOf(pdu, 'write'), clearingReadOf(pdu)];
+  const points = write?.words.map((_, index) => `${write.table} ${write.address + index}`) ?? [];
+  if (point) points.push(`${point.name} ${point.channel}`);
+  const cleared = clear?.what === 'counter' ? ['counter'] : ['highLatch', 'lowLatch'];
+  if (clear) points.push(...cleared.map((name) => `${name} ${clear.channel}`));
+  return points.map((each) => [`${unit} ${each}`, undefined]);
+}
+
+/** Passes masters' requests on to a connection, through its queue. */
+export class Proxy implements Service {
+  readonly takesBroadcasts = false;
+  private readonly queue: FairQueue;
+  private readonly waiting = new WeakSet<Waiting>();
+  /** Withdraws each write that has been started. */
+  private readonly writes = new Set<() => void>();
+
+  constructor(
+    private readonly client: Client,
+    private readonly writable: boolean,
+  ) {
+    this.queue = fairQueueOf(client.bus);
+  }
+
+  answer(unit: number, pdu: Buffer, master: Master): Answer | Promise<Answer> {
+    const { bus } = this.client;
+    const code = pdu.readUInt8(0);
+    const kind = isPlainRead(pdu) ? 'read' : 'write';
+    if (kind === 'write' && !this.writable) return new Refusal(ILLEGAL_FUNCTION, text('server.readOnly'));
+    if (code === 0 || code >= 0x80) return new Refusal(ILLEGAL_FUNCTION, text('server.malformed'));
+    const isW509 = (w509PointOf(pdu, kind) ?? clearingReadOf(pdu)) !== undefined;
+    const parsed = parseRequest(pdu);
+    if (parsed instanceof Refusal && !isW509) return parsed;
+    const operation = parsed instanceof Refusal ? undefined : parsed;
+    const broadcast = isBroadcast(bus, unit);
+    if (broadcast && kind === 'read') return new Refusal(EXCEPTION.noPath, text('modbus.broadcastRead'));
+
+    // A copy, since the request may wait long, and is a view of all that was read from the socket with it.
+    const base = { unit, pdu: Buffer.from(pdu), kind } as const;
+    const request: Request = broadcast
+      ? { ...base, replies: [], pauseMs: BROADCAST_PAUSE_MS }
+      : { ...base, replies: replyFormsOf(pdu, operation) };
+    return this.enqueue(request, operation, master);
+  }
+
+  /** Withdraws the writes, and what still waits here. The client's owner withdraws the reads by closing it. */
+  close(): void {
+    this.queue.remove((request) => this.waiting.has(request));
+    for (const withdraw of this.writes) withdraw();
+  }
+
+  private enqueue(request: Request, operation: Operation | undefined, master: Master): Promise<Answer> {
+    const { bus } = this.client;
+    const { unit } = request;
+    const deadline = bus.clock.now() + bus.settings.expireMs;
+    return new Promise((resolve) => {
+      const waiting: Waiting = {
+        master,
+        unit,
+        start: () =>
+          (request.kind === 'read'
+            ? bus.submit({ request, owner: this.client, purpose: 'read', deadline })
+            : this.write(request, operation, master, deadline)
+          ).then(
+            (reply) => resolve(reply.length > 0 ? reply : undefined),
+            (error: unknown) => resolve(refusalFor(error)),
+          ),
+        drop: () => resolve(new Refusal(EXCEPTION.busy, text('server.queueFull'))),
+      };
+      this.waiting.add(waiting);
+      this.queue.add(waiting);
+    });
+  }
+
+  /** Each write has an owner of its own, so that it alone is withdrawn if its master goes. */
+  private async write(
+    request: Request,
+    operation: Operation | undefined,
+    master: Master,
+    deadline: number,
+  ): Promise<Buffer> {
+    const { bus } = this.client;
+    const owner = {};
+    const withdraw = (): void => void bus.withdraw(owner);
+    master.onGone.add(withdraw);
+    this.writes.add(withdraw);
+    try {
+      // The second turn comes after input has been read again: the master may have hung up behind its request.
+      for (let turn = 0; turn < 2; turn++) await new Promise<void>((resolve) => bus.clock.soon(resolve));
+      return await bus.inTurn(request.unit, (turn) =>
+        readCacheOf(bus).writing(
+          pointsChangedBy(request.unit, request.pdu, operation),
+          bus.submit({ request, owner, purpose: 'command', turn, deadline }),
+        ),
+      );
+    } finally {
+      master.onGone.delete(withdraw);
+      this.writes.delete(withdraw);
+    }
+  }
+}

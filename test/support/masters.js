@@ -1,0 +1,65 @@
+// Modbus masters for the tests of the server, built without the package's own code.
+const dgram = require('node:dgram');
+const { once } = require('node:events');
+const net = require('node:net');
+const { bytes, hexOf } = require('./frames');
+const { until } = require('./wait');
+
+function mbap(id, unit, pdu) {
+  const body = bytes(pdu);
+  return Buffer.concat([Buffer.of(id >> 8, id & 0xff, 0, 0, 0, body.length + 1, unit), body]);
+}
+
+function ascii(hex) {
+  const body = bytes(hex);
+  const lrc = -body.reduce((sum, byte) => sum + byte, 0) & 0xff;
+  return Buffer.from(
+    `:${Buffer.from([...body, lrc])
+      .toString('hex')
+      .toUpperCase()}\r\n`,
+  );
+}
+
+/** PDUs are hexadecimal text, both ways. */
+class TcpMaster {
+  replies = [];
+  #waiting = new Map();
+  #id = 0;
+
+  static async connect(port, options) {
+    const master = new TcpMaster(net.connect({ port, host: '127.0.0.1', noDelay: true, ...options }));
+    await once(master.socket, 'connect');
+    return master;
+  }
+
+  constructor(socket) {
+    this.socket = socket.on('error', () => {}).unref();
+    this.closed = new Promise((resolve) => socket.once('close', resolve));
+    let pending = Buffer.alloc(0);
+    socket.on('data', (chunk) => {
+      pending = Buffer.concat([pending, chunk]);
+      for (let end; pending.length > 6 && pending.length >= (end = 6 + pending[5]); pending = pending.subarray(end)) {
+        const reply = { id: pending.readUInt16BE(0), unit: pending[6], pdu: hexOf(pending.subarray(7, end)) };
+        this.replies.push(reply);
+        this.#waiting.get(reply.id)?.(reply.pdu);
+      }
+    });
+  }
+
+  ask(pdu, unit = 1) {
+    const id = ++this.#id;
+    this.socket.write(mbap(id, unit, pdu));
+    return new Promise((resolve) => this.#waiting.set(id, resolve));
+  }
+}
+
+/** `ask` sends one datagram and resolves with the next that comes. */
+function udpMaster(port) {
+  const socket = dgram.createSocket('udp4').unref();
+  const got = [];
+  socket.on('message', (datagram) => got.push(datagram));
+  const send = (datagram) => socket.send(datagram, port, '127.0.0.1');
+  return { send, got, close: () => socket.close(), ask: (datagram) => (send(datagram), until(() => got.shift())) };
+}
+
+module.exports = { TcpMaster, ascii, mbap, udpMaster };
