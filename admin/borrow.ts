@@ -4,21 +4,9 @@ import type { BusSettings } from '../lib/bus/request';
 import { badConfig } from '../lib/errors';
 import { nameOf, type Endpoint } from '../lib/link/endpoint';
 import { portIdentity } from '../lib/link/serial';
-import { isRecord, isUnsetVariable } from '../lib/values';
+import type { Values } from '../lib/settings';
+import { busSettingsOf } from '../nodes/connection/runtime';
 import { activeConnections, Connection } from '../runtime/connection';
-import { busSettingsOf } from '../nodes/connection/settings';
-import type { Config } from '../runtime/red';
-import { Settings } from '../runtime/settings';
-
-/** A dialog sends `${NAME}` as it is written. Its value is that in the deployed node, or else in the environment. */
-export function dialogSettings(source: unknown, deployed: Config = {}): Settings {
-  const entries = Object.entries(isRecord(source) ? source : {}).map(([name, value]): [string, unknown] => {
-    if (!isUnsetVariable(value)) return [name, value];
-    const variable = value.slice(2, -1);
-    return [name, deployed[name] ?? (Object.hasOwn(process.env, variable) ? process.env[variable] : value)];
-  });
-  return new Settings(Object.fromEntries(entries));
-}
 
 function identityOf(endpoint: Endpoint): Endpoint {
   return endpoint.transport === 'serial' ? { ...endpoint, path: portIdentity(endpoint.path) } : endpoint;
@@ -33,10 +21,8 @@ function speaksAlike(a: BusSettings, b: BusSettings): boolean {
   return isDeepStrictEqual(wire(a), wire(b));
 }
 
-async function connectionFor(source: unknown): Promise<Connection> {
-  const id = isRecord(source) ? source.id : undefined;
-  const own = [...activeConnections].find((each) => each.id !== undefined && each.id === id)?.settings;
-  const wanted = busSettingsOf(dialogSettings(source, own && { ...own, ...own.endpoint }));
+async function connectionFor(values: Values): Promise<Connection> {
+  const wanted = busSettingsOf(values);
   const there = [...activeConnections].filter(({ settings }) => isSamePlace(settings.endpoint, wanted.endpoint));
   const open = there.find(({ id, settings }) => (id ? speaksAlike : isDeepStrictEqual)(settings, wanted));
   if (open) return open;
@@ -49,10 +35,10 @@ async function connectionFor(source: unknown): Promise<Connection> {
 
 /** Works on the connection that a dialog describes: the open one if there is one, or else one made for the trial. */
 export async function withClient<T>(
-  source: unknown,
+  values: Values,
   work: (client: Client, connection: Connection) => Promise<T>,
 ): Promise<T> {
-  const connection = await connectionFor(source);
+  const connection = await connectionFor(values);
   const client = connection.join('survey');
   try {
     return await work(client, connection);

@@ -9,25 +9,40 @@ import { Iwsn } from '../lib/devices/iwsn/driver';
 import { readSettings } from '../lib/devices/si-w509/settings';
 import { W509Wire } from '../lib/devices/si-w509/wire';
 import { W90 } from '../lib/devices/w90/driver';
-import { badConfig, badInput, IoError } from '../lib/errors';
+import { badConfig, badInput, IoError, toIoError } from '../lib/errors';
 import { nameOf } from '../lib/link/endpoint';
 import { loadSerialPort, portIdentity } from '../lib/link/serial';
 import { parseMap } from '../lib/registers/map';
 import { quote, text } from '../lib/text';
 import { fromInput } from '../lib/parse';
-import { isRecord, oneOf } from '../lib/values';
-import { searchOf } from '../nodes/gateway/runtime';
-import { sensorIdKind } from '../nodes/iwsn/sensors';
-import { NODE_KINDS } from '../nodes/device-nodes';
-import { DEFAULT_UNIT, unitKind } from '../runtime/flow-node';
-import { dialogSettings, withClient } from './borrow';
+import { isBlank, isRecord, isVariable, oneOf } from '../lib/values';
+import { parseSettings } from '../lib/parse-settings';
+import { DEVICE_TYPES } from '../nodes/device-nodes';
+import { SENSOR } from '../nodes/iwsn/settings';
+import type { Inspected } from '../runtime/behaviour';
+import { joinPath } from '../runtime/points';
+import { SEARCH } from '../settings/common';
+import { HEAD } from '../settings/device-node';
+import { withClient } from './borrow';
 import type { Asked, Route } from './http';
 
 const BY_ID = '/dev/serial/by-id';
 const OPEN_LIMIT_MS = 4000;
+const MOST_ROWS = 500;
 
-function unitIn(source: unknown): number {
-  return dialogSettings({ unit: isRecord(source) ? source.unit : undefined }).get('unit', unitKind, DEFAULT_UNIT);
+/** Of a list of units, the lowest. */
+function unitIn({ body, variables }: Asked): number {
+  const { unit } = parseSettings({ unit: HEAD.unit }, variables.resolve({ z: body.z, unit: body.unit }));
+  const units = unit({});
+  return Array.isArray(units) ? Math.min(...units) : units;
+}
+
+/** Works on the connection that the request describes, once it is open. */
+export function withOpenClient<T>({ body, variables }: Asked, work: Parameters<typeof withClient<T>>[1]): Promise<T> {
+  return withClient(variables.resolve(body.connection), async (client, connection) => {
+    await whenOpen(client.bus);
+    return work(client, connection);
+  });
 }
 
 /** By-id names first: they survive replugging, where ttyUSB numbers may swap. */
@@ -63,32 +78,52 @@ async function whenOpen(bus: Bus): Promise<void> {
   throw new IoError('NOT_CONNECTED', text('error.atLink', { link: nameOf(bus.settings.endpoint), problem }));
 }
 
-function testConnection({ body }: Asked): Promise<unknown> {
-  return withClient(body.connection, async (client, { id }) => {
-    await whenOpen(client.bus);
-    return { borrowed: id !== undefined, ...(await probeUnit(client, unitIn(body))) };
+function testConnection(asked: Asked): Promise<unknown> {
+  const unit = unitIn(asked);
+  const shown = isVariable(asked.body.unit) ? asked.body.unit : unit;
+  return withOpenClient(asked, async (client, { id }) => ({
+    borrowed: id !== undefined,
+    ...(await probeUnit(client, unit)),
+    unit: shown,
+  }));
+}
+
+function probeSensor(asked: Asked): Promise<unknown> {
+  const sensor = fromInput('sensor', asked.body.sensor, SENSOR.id.kind);
+  return withOpenClient(asked, async (client) => {
+    requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
+    return { sensor, present: (await new Iwsn(client, unitIn(asked)).block(sensor)) !== undefined };
   });
 }
 
-function probeSensor({ body }: Asked): Promise<unknown> {
-  const sensor = fromInput('sensor', body.sensor, sensorIdKind);
-  return withClient(body.connection, async (client) => {
-    requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
-    await whenOpen(client.bus);
-    return { sensor, present: (await new Iwsn(client, unitIn(body)).block(sensor)) !== undefined };
-  });
+/** A unit that fails gets a row without a value, unless all fail. */
+async function inspectUnits(
+  inspect: (unit: number) => Promise<Inspected[]>,
+  units: readonly number[],
+): Promise<Inspected[]> {
+  const rows: Inspected[] = [];
+  const failures: unknown[] = [];
+  for (const unit of units) {
+    if (rows.length >= MOST_ROWS) break;
+    const found = await inspect(unit).catch((error: unknown): Inspected[] => {
+      if (failures.push(error) === units.length || toIoError(error).code === 'NOT_CONNECTED') throw error;
+      return [{ name: '', value: null }];
+    });
+    rows.push(...found.map((row) => ({ ...row, name: joinPath(String(unit), row.name) })));
+  }
+  return rows;
 }
 
 /** Builds the node as its dialog has it now, and lets it read once. */
-function readNow({ RED, body, language }: Asked): Promise<unknown> {
-  const settings = dialogSettings(body.node);
-  const kind = NODE_KINDS.find(({ name }) => `remote-io-${name}` === settings.raw.type);
-  if (!kind) throw badInput('admin.unknownType', { type: quote(settings.raw.type) });
-  return withClient(body.connection, async (client, connection) => {
+function readNow({ RED, body, language, variables }: Asked): Promise<unknown> {
+  const values = variables.resolve(body.node);
+  const type = DEVICE_TYPES.find(({ name }) => `remote-io-${name}` === values.type);
+  if (!type) throw badInput('admin.unknownType', { type: quote(values.type) });
+  const { settings, create } = type.parse({ ...values, action: type.declaration.settings.action?.default });
+  return withClient(variables.resolve(body.connection), async (client, connection) => {
     const ignore = (): void => undefined;
-    const behaviour = kind.create({
+    const behaviour = create({
       RED,
-      settings,
       language,
       node() {
         throw badConfig('admin.notDeployed');
@@ -97,31 +132,42 @@ function readNow({ RED, body, language }: Asked): Promise<unknown> {
       client: () => client,
       map() {
         if (!isRecord(body.map)) throw badConfig('node.noConfigNode', { name: 'map' });
-        return parseMap(body.map);
+        return parseMap(variables.resolve(body.map));
       },
       publish: ignore,
+      baseline: ignore,
       poll: ignore,
       summarise: ignore,
+      alert: ignore,
+      raise: ignore,
     });
+    const hidesAddress = isRecord(body.node) && isVariable(body.node.address);
+    const inspect = async (unit: number): Promise<Inspected[]> =>
+      ((await behaviour.inspect?.(unit)) ?? []).map((row) => ({
+        ...row,
+        name: settings.names?.get(row.name) ?? row.name,
+        address: hidesAddress ? undefined : row.address,
+      }));
+    const units = settings.unit?.({}) ?? 1;
     await whenOpen(client.bus);
-    return { rows: (await behaviour.inspect?.(unitIn(settings.raw))) ?? [] };
+    return { rows: await (Array.isArray(units) ? inspectUnits(inspect, units) : inspect(units)) };
   });
 }
 
-function deviceSettings({ body }: Asked): Promise<unknown> {
-  const type = fromInput('type', body.type, oneOf(['remote-io-si-w509', 'remote-io-w90']));
-  return withClient(body.connection, async (client) => {
-    await whenOpen(client.bus);
-    if (type === 'remote-io-w90') return { settings: await new W90(client, unitIn(body)).readSettings() };
+function deviceSettings(asked: Asked): Promise<unknown> {
+  const type = fromInput('type', asked.body.type, oneOf(['remote-io-si-w509', 'remote-io-w90']));
+  return withOpenClient(asked, async (client) => {
+    if (type === 'remote-io-w90') return { settings: await new W90(client, unitIn(asked)).readSettings() };
     requireProtocol(client.bus, 'SI-W509', MODBUS_PROTOCOLS);
-    return { settings: await readSettings(new W509Wire(client, unitIn(body))) };
+    return { settings: await readSettings(new W509Wire(client, unitIn(asked))) };
   });
 }
 
-async function findDevices({ body }: Asked): Promise<unknown> {
+async function findDevices({ body, variables }: Asked): Promise<unknown> {
+  const values = variables.resolve(body);
   // No default here: only a search that names its target is sent.
-  if (!body.searchAddress) throw badInput('admin.noSearchAddress');
-  return { devices: await discover(searchOf(dialogSettings(body)), systemClock) };
+  if (isBlank(values.searchAddress)) throw badInput('admin.noSearchAddress');
+  return { devices: await discover(parseSettings(SEARCH, values), systemClock) };
 }
 
 export const DEVICE_ROUTES: readonly Route[] = [

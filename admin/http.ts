@@ -2,6 +2,7 @@ import { badInput, toIoError } from '../lib/errors';
 import { render } from '../lib/render';
 import { isRecord } from '../lib/values';
 import type { HttpRequest, Red } from '../runtime/red';
+import { Variables } from './variables';
 
 export interface Asked {
   readonly RED: Red;
@@ -9,6 +10,7 @@ export interface Asked {
   /** The JSON body, whose size Node-RED has already limited. */
   readonly body: Record<string, unknown>;
   readonly language: string | undefined;
+  readonly variables: Variables;
 }
 
 export interface Route {
@@ -27,9 +29,10 @@ export function serve(RED: Red, route: Route): void {
   const permitted = RED.auth.needsPermission(`remote-io.${route.permission}`);
   RED.httpAdmin[route.method](`/remote-io/${route.path}`, permitted, (request, response) => {
     const language = typeof request.query.lang === 'string' ? request.query.lang : RED.settings.lang;
+    const variables = new Variables(RED);
     const answer = async (): Promise<unknown> => {
       if (running > MOST_AT_ONCE) throw badInput('admin.busy');
-      return route.answer({ RED, request, body: isRecord(request.body) ? request.body : {}, language });
+      return route.answer({ RED, request, body: isRecord(request.body) ? request.body : {}, language, variables });
     };
     running++;
     void answer()
@@ -37,7 +40,8 @@ export function serve(RED: Red, route: Route): void {
       .catch((thrown: unknown) => {
         const { code, text } = toIoError(thrown);
         const status = code === 'BAD_INPUT' || code === 'BAD_CONFIG' ? 400 : 502;
-        if (!response.headersSent) response.status(status).json({ error: render(text, language), code });
+        if (!response.headersSent)
+          response.status(status).json({ error: render(variables.hide(text), language), code });
       })
       .finally(() => running--);
   });

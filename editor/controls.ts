@@ -1,16 +1,15 @@
+import { resolve } from '../lib/settings';
+import { isBlank, isVariable, onOff, textOf, wordOf } from '../lib/values';
 import { checkbox, el, redraw } from './dom';
 import type { Draft } from './draft';
-import { isBlank, isOn, isVariable, textOf, wordOf, wordsOf, type Choice, type Rule } from './rules';
-import { resolve } from './setting';
+import { choicesOf, type Choice } from './setting';
 import { t } from './text';
 
-function ruleOf(draft: Draft, name: string): Rule {
-  return resolve(draft.setting(name).rule, draft.values);
-}
+type Look = 'text' | 'number' | 'select' | 'flag' | 'checks' | 'none';
 
 /** What to show for a blank that means more than its fallback. */
 function blankText(draft: Draft, name: string, choices: readonly Choice[] = []): string | undefined {
-  const { blank, fromMessage, fallback } = draft.setting(name);
+  const { blank, fromMessage, default: fallback } = draft.setting(name);
   if (blank) return t(resolve(blank, draft.values));
   if (!fromMessage) return undefined;
   const otherwise = resolve(fallback, draft.values);
@@ -20,7 +19,7 @@ function blankText(draft: Draft, name: string, choices: readonly Choice[] = []):
 }
 
 function textControl(draft: Draft, name: string): HTMLInputElement {
-  const isNumeric = ruleOf(draft, name).look === 'number';
+  const isNumeric = lookOf(draft, name) === 'number';
   const input = el('input', isNumeric ? 'rio-number' : '');
   input.type = 'text';
   input.spellcheck = false;
@@ -34,7 +33,7 @@ function textControl(draft: Draft, name: string): HTMLInputElement {
   draft.watch(() => {
     const text = textOf(draft.values[name]);
     if (text !== input.value.trim()) input.value = text;
-    input.placeholder = blankText(draft, name) ?? textOf(resolve(draft.setting(name).fallback, draft.values));
+    input.placeholder = blankText(draft, name) ?? textOf(resolve(draft.setting(name).default, draft.values));
   });
   return input;
 }
@@ -44,7 +43,7 @@ function selectControl(draft: Draft, name: string): HTMLSelectElement {
   let choices: Choice[] = [];
   select.addEventListener('change', () => draft.set({ [name]: choices[select.selectedIndex]?.value }));
   draft.watch(() => {
-    const listed = ruleOf(draft, name).choices?.() ?? [];
+    const listed = choicesOf(draft.setting(name), draft.values) ?? [];
     const blank = blankText(draft, name, listed);
     const shown = blank === undefined ? draft.effective(name) : draft.values[name];
     const isShown = ({ value }: Choice): boolean => wordOf(value) === wordOf(shown);
@@ -58,17 +57,17 @@ function selectControl(draft: Draft, name: string): HTMLSelectElement {
 }
 
 function flagControl(draft: Draft, name: string): HTMLElement {
-  const [label, input] = checkbox(t(draft.setting(name).label), (checked) => draft.set({ [name]: checked }));
-  draft.watch(() => (input.checked = isOn(draft.effective(name))));
+  const [label, input] = checkbox(draft.label(name), (checked) => draft.set({ [name]: checked }));
+  draft.watch(() => (input.checked = onOff.parse(draft.effective(name)) === true));
   return label;
 }
 
 function checksControl(draft: Draft, name: string): HTMLElement {
   const update = (): void =>
     draft.set({ [name]: boxes.filter(({ input }) => input.checked).map(({ value }) => value) });
-  const boxes = (ruleOf(draft, name).choices?.() ?? []).map(({ value, label }) => {
+  const boxes = (choicesOf(draft.setting(name), draft.values) ?? []).map(({ value, label }) => {
     const [element, input] = checkbox(label, update);
-    draft.watch(() => (input.checked = wordsOf(draft.effective(name)).includes(wordOf(value))));
+    draft.watch(() => (input.checked = wordOf(draft.effective(name)).split(/ *, */).includes(wordOf(value))));
     return { value, element, input };
   });
   const group = el('div', 'rio-checks', ...boxes.map(({ element }) => element));
@@ -77,9 +76,12 @@ function checksControl(draft: Draft, name: string): HTMLElement {
 }
 
 /** A tick box cannot show a variable, so a setting that holds one gets a text field. */
-export function lookOf(draft: Draft, name: string): Rule['look'] {
-  const { look } = ruleOf(draft, name);
-  return isVariable(draft.values[name]) && (look === 'flag' || look === 'checks') ? 'text' : look;
+export function lookOf(draft: Draft, name: string): Look {
+  const setting = draft.setting(name);
+  const { control, choices } = resolve(setting.kind, draft.values);
+  if (setting.choices || (choices && !control)) return 'select';
+  const isTickBox = control === 'flag' || control === 'checks';
+  return isTickBox && isVariable(draft.values[name]) ? 'text' : (control ?? 'text');
 }
 
 const CONTROLS = {
@@ -88,6 +90,7 @@ const CONTROLS = {
   select: selectControl,
   flag: flagControl,
   checks: checksControl,
+  none: (): HTMLElement => el('div'),
 };
 
 /** An input that is bound to one setting both ways, and shows whether it is valid. */
@@ -101,7 +104,7 @@ export function controlFor(draft: Draft, name: string): HTMLElement {
 export function cellFor(draft: Draft, name: string): HTMLElement {
   const control = controlFor(draft, name);
   control.dataset.cell = name;
-  control.setAttribute('aria-label', t(draft.setting(name).label));
+  control.setAttribute('aria-label', draft.label(name));
   draft.watch(() => {
     control.hidden = !draft.applies(name);
     control.title = draft.problem(name) ?? (isBlank(draft.values[name]) ? '' : textOf(draft.values[name]));

@@ -1,11 +1,12 @@
-import type { Child } from './dom';
+import { CONFIG_VERSION } from '../lib/settings';
+import { isBlank, textOf } from '../lib/values';
+import { lookOf } from './controls';
+import { el, type Child } from './dom';
 import { Draft } from './draft';
 import { settingsOf, type EditorNode } from './red';
 import { extendRow, settingRow } from './rows';
-import { isBlank, textOf } from './rules';
-import type { Settings } from './setting';
-
-export const CONFIG_VERSION = 1;
+import type { DialogSettings } from './setting';
+import { t, type TextKey } from './text';
 
 /** A config node's dialog opens on top of that of the node which uses it. */
 export const openDialogs = new Map<string, Dialog>();
@@ -17,30 +18,46 @@ function isSame(a: unknown, b: unknown): boolean {
     : textOf(a) === textOf(b);
 }
 
-/** An open edit dialog. In its form, `data-setting` marks a setting's row, and `data-slot` the place of a tool. */
+/** An open edit dialog: a row for each setting, in the order of the declaration, and then the folded sections. */
 export class Dialog extends Draft {
   private readonly closing = new AbortController();
   private readonly finishers: (() => void)[] = [];
+  private readonly main = el('div');
+  private readonly folds = new Map<TextKey, HTMLDetailsElement>();
   readonly closed = this.closing.signal;
 
   constructor(
     readonly node: EditorNode,
-    settings: Settings,
+    settings: DialogSettings,
     private readonly root: HTMLElement,
   ) {
     super(settings, settingsOf(node));
-    for (const row of root.querySelectorAll<HTMLElement>('[data-setting]')) {
-      settingRow(this, row.dataset.setting ?? '', row);
+    root.append(this.main);
+    for (const [name, { fold, startsSection }] of Object.entries(settings)) {
+      (fold ? this.fold(fold) : this.main).append(...(startsSection ? [el('hr')] : []), this.rowFor(name));
     }
-    for (const fold of root.querySelectorAll('details')) this.followRows(fold);
+    for (const [key, fold] of this.folds) this.followRows(key, fold);
     openDialogs.set(node.id, this);
   }
 
-  /** Puts a tool in its slot, and shows it while it applies. */
-  place(slot: string, content: Child[], applies: () => boolean = () => true): void {
-    const element = this.find(`[data-slot="${slot}"]`);
+  /** A folded section. One that no setting names is added at the end. */
+  fold(key: TextKey): HTMLDetailsElement {
+    const fold = this.folds.get(key) ?? this.root.appendChild(el('details', 'rio-fold', el('summary', '', t(key))));
+    this.folds.set(key, fold);
+    return fold;
+  }
+
+  /** Gives its tool to a setting that has no control of its own, such as a list. */
+  fill(name: string, ...content: Child[]): void {
+    this.find(`[data-slot="${name}"]`).append(...content);
+  }
+
+  /** Adds a tool below the row of the setting `after`, or else above the folded sections. It is shown while it applies. */
+  place(slot: string, content: Child[], { after, applies }: { after?: string; applies?: () => boolean } = {}): void {
+    const element = this.slot(slot, applies ?? ((): boolean => after === undefined || this.applies(after)));
     element.append(...content);
-    this.watch(() => (element.hidden = !applies()));
+    if (after) this.find(`[data-setting="${after}"], [data-slot="${after}"]`).after(element);
+    else this.main.append(element);
   }
 
   beside(name: string, ...content: Child[]): void {
@@ -78,10 +95,22 @@ export class Dialog extends Draft {
     return element;
   }
 
+  private slot(name: string, applies: () => boolean): HTMLElement {
+    const element = el('div');
+    element.dataset.slot = name;
+    this.watch(() => (element.hidden = !applies()));
+    return element;
+  }
+
+  /** The row of a config node is in the template, since Node-RED makes its picker before the dialog opens. */
+  private rowFor(name: string): HTMLElement {
+    if (lookOf(this, name) === 'none') return this.slot(name, () => this.applies(name));
+    return settingRow(this, name, this.setting(name).configType ? this.find(`[data-setting="${name}"]`) : undefined);
+  }
+
   /** A fold goes when none of its settings applies, and opens when one of them is wrong. */
-  private followRows(fold: HTMLDetailsElement): void {
-    const names = [...fold.querySelectorAll<HTMLElement>('[data-setting]')].map(({ dataset }) => dataset.setting ?? '');
-    if (names.length === 0) return;
+  private followRows(key: TextKey, fold: HTMLDetailsElement): void {
+    const names = Object.keys(this.settings).filter((name) => this.setting(name).fold === key);
     this.watch(() => {
       fold.hidden = !names.some((name) => this.applies(name));
       if (names.some((name) => this.problem(name))) fold.open = true;

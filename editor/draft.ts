@@ -1,6 +1,6 @@
-import type { Values } from './red';
-import { isBlank } from './rules';
-import { firstProblem, flawOf, problemOf, resolve, type Setting, type Settings } from './setting';
+import { applies, resolve, type Values } from '../lib/settings';
+import { isBlank } from '../lib/values';
+import { firstProblem, flawOf, labelOf, problemOf, type DialogSetting, type DialogSettings } from './setting';
 
 /** Settings while they are edited. Only `set` changes one, so what nobody touches stays exactly as it was stored. */
 export class Draft {
@@ -8,26 +8,30 @@ export class Draft {
   private readonly listeners: (() => void)[] = [];
 
   constructor(
-    readonly settings: Settings,
+    readonly settings: DialogSettings,
     protected readonly saved: Values = {},
   ) {
     this.values = saved;
   }
 
-  setting(name: string): Setting {
+  setting(name: string): DialogSetting {
     const setting = this.settings[name];
     if (!setting) throw new Error(`No setting is called ${name}`);
     return setting;
   }
 
+  label(name: string): string {
+    return labelOf(name, this.setting(name));
+  }
+
   /** What the runtime would use. */
   effective(name: string): unknown {
     const value = this.values[name];
-    return isBlank(value) ? resolve(this.setting(name).fallback, this.values) : value;
+    return isBlank(value) ? resolve(this.setting(name).default, this.values) : value;
   }
 
   applies(name: string): boolean {
-    return this.setting(name).applies?.(this.values) ?? true;
+    return applies(this.setting(name), this.values);
   }
 
   problem(name: string): string | undefined {
@@ -59,7 +63,7 @@ export class Draft {
     });
   }
 
-  /** The runtime checks hidden settings too, so a hidden one that is malformed goes back to what it was, or to blank. */
+  /** The values to store. A hidden setting that is malformed goes back to what it was, or to blank. */
   settled(): Values {
     const values = { ...this.values };
     for (const [name, setting] of Object.entries(this.settings)) {
@@ -71,7 +75,7 @@ export class Draft {
     return values;
   }
 
-  /** For a tool: the values with their fallbacks filled in. It throws the first problem, if there is one. */
+  /** For a tool: the values with their defaults filled in. It throws the first problem, if there is one. */
   checked(): Values {
     const problem = firstProblem(this.settings, this.values);
     if (problem) throw new Error(problem);

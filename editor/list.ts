@@ -1,9 +1,9 @@
+import type { Values } from '../lib/settings';
+import { textOf, wordOf } from '../lib/values';
 import { cellFor } from './controls';
 import { button, el, iconButton, searchBox, tableRow } from './dom';
 import { Draft, withoutBlanks } from './draft';
-import type { Values } from './red';
-import { textOf, wordOf } from './rules';
-import { firstProblem, type Settings } from './setting';
+import { firstProblem, labelOf, type DialogSettings } from './setting';
 import { t, type TextKey } from './text';
 
 const PAGE_ROWS = 15;
@@ -13,7 +13,7 @@ export interface ListSpec {
   readonly name: string;
   rows(values: Values): Values[];
   /** The same object for as long as the columns stay the same. */
-  columns(values: Values): Settings;
+  columns(values: Values): DialogSettings;
   /** What no two rows may have in common. */
   identities(row: Values, values: Values): string[];
   /** What is wrong with a row beyond its single cells. */
@@ -61,7 +61,7 @@ export class List {
   private page = 0;
   private shown: number[] = [];
   /** What the page was drawn from, or what its own cells have made of that since. */
-  private drawn: { list: unknown; columns: Settings } | undefined;
+  private drawn: { list: unknown; columns: DialogSettings } | undefined;
 
   constructor(
     private readonly draft: Draft,
@@ -116,7 +116,7 @@ export class List {
     this.shown = shown.map(([index]) => index);
     this.drawn = { list: draft.values[spec.name], columns };
 
-    const head = tableRow(['', ...Object.values(columns).map(({ label }) => t(label)), ''], 'th');
+    const head = tableRow(['', ...Object.entries(columns).map((column) => labelOf(...column)), ''], 'th');
     Object.keys(columns).forEach((name, index) => head.cells[index + 1]?.setAttribute('data-column', name));
     const body = shown.map(([index, row]) => this.rowFor(index, new Draft(columns, row)));
     const caption = el('caption', '', t(rows.length === 0 ? spec.texts.empty : 'common.noneFound'));

@@ -1,6 +1,5 @@
 // The part of Node-RED's editor API that this package uses.
-
-export type Values = Readonly<Record<string, unknown>>;
+import type { Values } from '../lib/settings';
 
 export interface EditorNode extends Record<string, unknown> {
   readonly id: string;
@@ -48,7 +47,7 @@ export function configNode(id: unknown): EditorNode | undefined {
   return (typeof id === 'string' ? RED.nodes.node(id) : undefined) ?? undefined;
 }
 
-/** A node's own settings, without all that the editor hangs on it. */
+/** A node's own settings. Its `id` and its tab, `z`, tell the runtime which environment variables it sees. */
 export function settingsOf(node: EditorNode): Values {
-  return Object.fromEntries(Object.keys(node._def.defaults).map((name) => [name, node[name]]));
+  return Object.fromEntries(['id', 'z', ...Object.keys(node._def.defaults)].map((name) => [name, node[name]]));
 }

@@ -1,15 +1,16 @@
+import { resolve } from '../lib/settings';
+import { isBlank } from '../lib/values';
 import { messageOf } from './api';
 import { controlFor, lookOf } from './controls';
 import { el, icon, redraw, type Child } from './dom';
 import type { Draft } from './draft';
-import { isBlank, type Choice } from './rules';
-import { resolve, type Setting } from './setting';
+import type { Choice, DialogSetting } from './setting';
 import { t } from './text';
 
 let idCount = 0;
 
 /** A menu beside a text field. It is filled again whenever it is approached, since adapters come and go. */
-function offersMenu(draft: Draft, name: string, offers: NonNullable<Setting['offers']>): HTMLElement {
+function offersMenu(draft: Draft, name: string, offers: NonNullable<DialogSetting['offers']>): HTMLElement {
   const select = el('select');
   let choices: Choice[] = [];
   const show = (found: Choice[], heading: string): void => {
@@ -65,7 +66,7 @@ export function settingRow(draft: Draft, name: string, row: HTMLElement = el('di
   control.setAttribute('aria-describedby', remark.id);
   if (lookOf(draft, name) !== 'flag') {
     label.htmlFor = control.id;
-    label.append(icon(setting.icon ?? 'none'), el('span', '', t(setting.label)));
+    label.append(icon(setting.icon ?? 'none'), el('span', '', draft.label(name)));
   }
   row.dataset.setting = name;
   row.classList.add('rio-row');

@@ -1,80 +1,81 @@
-import { configNode, type Values } from './red';
-import { isBlank, isVariable, textOf, type Choice, type Plain, type Rule } from './rules';
-import { t, type TextKey } from './text';
+import { applies, resolve, type Setting, type Values } from '../lib/settings';
+import { isBlank, isVariable, type Plain } from '../lib/values';
+import { configNode } from './red';
+import { say, t, wordsOrText, type TextKey } from './text';
 
-/** Fixed, or worked out from the node's other settings. */
-export type Dynamic<T> = T | ((values: Values) => T);
+export interface Choice {
+  readonly value: Plain;
+  readonly label: string;
+}
 
-/** One declaration gives a setting its default, its validation and its row in the dialog. */
-export interface Setting {
-  readonly label: TextKey;
-  readonly rule: Dynamic<Rule>;
-  /** What the runtime takes when the setting is blank or missing. */
-  readonly fallback?: Dynamic<Plain | readonly string[] | undefined>;
-  /** What a new node starts with, if that is not a fixed `fallback`. */
-  readonly initial?: unknown;
-  readonly required?: Dynamic<boolean>;
-  /** A setting that does not apply is hidden, and is never invalid. */
-  readonly applies?: (values: Values) => boolean;
-  /** What is wrong with it in the light of other settings. */
-  readonly check?: (values: Values) => string | undefined;
-  /** Left blank, it comes from the message property of the same name. */
-  readonly fromMessage?: true;
-  /** What a blank stands for, where that is not simply the fallback. */
-  readonly blank?: Dynamic<TextKey>;
-  /** The type of config node that it names. */
-  readonly configType?: string;
+/** A declared setting, with what only the editor can know. */
+export interface DialogSetting extends Setting {
+  /** What is wrong with it, in the light of other nodes or of what it is for. */
+  readonly problem?: (values: Values) => string | undefined;
   /** Offered beside a field that also takes free text. */
   readonly offers?: () => Choice[] | Promise<Choice[]>;
-  readonly icon?: string;
-  readonly suffix?: TextKey;
-  readonly hint?: Dynamic<TextKey | undefined>;
 }
 
-export type Settings = Readonly<Record<string, Setting>>;
+export type DialogSettings = Readonly<Record<string, DialogSetting>>;
 
-export function resolve<T>(dynamic: Dynamic<T>, values: Values): T {
-  return typeof dynamic === 'function' ? (dynamic as (values: Values) => T)(values) : dynamic;
+/** Adds what only the editor can know to some settings of a declaration. */
+export function extend<D extends DialogSettings>(
+  settings: D,
+  more: { readonly [Name in keyof D]?: Partial<DialogSetting> },
+): DialogSettings {
+  return Object.fromEntries(Object.entries(settings).map(([name, setting]) => [name, { ...setting, ...more[name] }]));
 }
 
-export function initialOf({ initial, fallback }: Setting): unknown {
-  return initial ?? (typeof fallback === 'function' ? undefined : fallback) ?? '';
+export function labelOf(name: string, setting: Setting): string {
+  return t(setting.label ?? (`label.${name}` as TextKey));
 }
 
-export function isRecord(value: unknown): value is Values {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+/** Undefined for a setting that is typed in. */
+export function choicesOf(setting: Setting, values: Values): Choice[] | undefined {
+  const choices = resolve(setting.choices, values) ?? resolve(setting.kind, values).choices;
+  return choices?.map((value) => ({
+    value,
+    label: wordsOrText(setting.choiceLabel?.(String(value), values) ?? String(value)),
+  }));
 }
 
-/** Whether a setting is, or through an environment variable may be, one of these words. */
-export function mayBe(value: unknown, ...words: string[]): boolean {
-  return isVariable(value) || words.some((word) => word.toLowerCase() === textOf(value).toLowerCase());
+export function initialOf(setting: Setting): unknown {
+  return (
+    setting.initial ?? (setting.fromMessage || typeof setting.default === 'function' ? '' : (setting.default ?? ''))
+  );
+}
+
+function ownProblem(setting: Setting, value: unknown, values: Values): string | undefined {
+  if (isBlank(value)) return resolve(setting.required, values) ? t('rule.required') : undefined;
+  if (setting.configType)
+    return (configNode(value)?.valid ?? Boolean(configNode(value))) ? undefined : t('rule.badConfig');
+  const kind = resolve(setting.kind, values);
+  const choices = resolve(setting.choices, values);
+  const parsed = kind.parse(value);
+  if (parsed !== undefined && (!choices || choices.some((choice) => kind.parse(choice) === parsed))) return undefined;
+  if (kind.control === 'checks') return t('rule.someOf');
+  return (choices ?? kind.choices) ? t('rule.oneOf') : t('rule.enter', { expected: say(kind.expected) });
 }
 
 /** Says nothing of the value itself, since Node-RED puts these words into tooltips. */
-export function flawOf(setting: Setting, name: string, values: Values): string | undefined {
-  const value = values[name];
-  if (isVariable(value)) return undefined;
-  if (isBlank(value)) return resolve(setting.required, values) ? t('rule.required') : setting.check?.(values);
-  if (setting.configType) {
-    const config = configNode(value);
-    if (!config || config.valid === false) return t('rule.badConfig');
-  }
-  const rule = resolve(setting.rule, values);
-  return rule.accepts(value) ? setting.check?.(values) : rule.expected();
+export function flawOf(setting: DialogSetting, name: string, values: Values): string | undefined {
+  if (isVariable(values[name])) return undefined;
+  const checked = setting.check?.(values);
+  return ownProblem(setting, values[name], values) ?? (checked && say(checked)) ?? setting.problem?.(values);
 }
 
-export function problemOf(setting: Setting, name: string, values: Values): string | undefined {
-  return setting.applies?.(values) === false ? undefined : flawOf(setting, name, values);
+export function problemOf(setting: DialogSetting, name: string, values: Values): string | undefined {
+  return applies(setting, values) ? flawOf(setting, name, values) : undefined;
 }
 
-export function labelled(setting: Setting, problem: string): string {
-  return t('common.named', { name: t(setting.label), text: problem });
+export function labelled(name: string, setting: Setting, problem: string): string {
+  return t('common.named', { name: labelOf(name, setting), text: problem });
 }
 
-export function firstProblem(settings: Settings, values: Values): string | undefined {
+export function firstProblem(settings: DialogSettings, values: Values): string | undefined {
   for (const [name, setting] of Object.entries(settings)) {
     const problem = problemOf(setting, name, values);
-    if (problem) return labelled(setting, problem);
+    if (problem) return labelled(name, setting, problem);
   }
   return undefined;
 }

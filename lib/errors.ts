@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'BAD_REPLY'
   | 'EXCEPTION'
   | 'VERIFY_FAILED'
+  | 'OVERDUE'
   | 'CLOSED';
 
 export interface ErrorCause {

@@ -1,7 +1,7 @@
 // Parses a value, or throws an error that says what was expected.
 import { badConfig, badInput } from './errors';
 import { quote } from './text';
-import { isBlank, isRecord, isUnsetVariable, type Kind, type Kinds } from './values';
+import { isBlank, isRecord, isVariable, type Kind, type Kinds } from './values';
 
 export function fromInput<T>(name: string, value: unknown, kind: Kind<T>): T {
   const parsed = kind.parse(value);
@@ -11,7 +11,7 @@ export function fromInput<T>(name: string, value: unknown, kind: Kind<T>): T {
 
 /** A blank setting takes the fallback, and is an error without one. */
 export function fromSetting<T>(name: string, value: unknown, kind: Kind<T>, fallback?: T): T {
-  if (isUnsetVariable(value)) throw badConfig('value.unsetVariable', { name, variable: value });
+  if (isVariable(value)) throw badConfig('value.unsetVariable', { name, variable: value });
   const { expected } = kind;
   if (isBlank(value)) {
     if (fallback === undefined) throw badConfig('value.missingSetting', { name, expected });

@@ -6,7 +6,12 @@ export interface Kind<T> {
   /** Undefined if the value is not of this kind. */
   parse(value: unknown): T | undefined;
   readonly expected: Text;
+  /** The dialog's control; by default a text field, or a list if there are `choices`. With `none`, a tool edits it. */
+  readonly control?: 'number' | 'flag' | 'checks' | 'none';
+  readonly choices?: readonly Plain[];
 }
+
+export type Plain = string | number | boolean;
 
 const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?|0x[0-9a-f]+)$/i;
 const ENVIRONMENT_VARIABLE = /^\$(?:\{[^}]*\}|\([^)]*\))$/;
@@ -19,9 +24,24 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-/** Node-RED leaves the reference in place when the variable is not set. */
-export function isUnsetVariable(value: unknown): value is string {
+/** Such as `${NAME}`. At run time, Node-RED leaves the reference in place only when the variable is not set. */
+export function isVariable(value: unknown): value is string {
   return typeof value === 'string' && ENVIRONMENT_VARIABLE.test(value);
+}
+
+/** Empty for what is neither a plain value nor a list of them. */
+export function textOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(textOf).join(',');
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value).trim() : '';
+}
+
+export function wordOf(value: unknown): string {
+  return textOf(value).toLowerCase();
+}
+
+/** NaN if it is not a number. */
+export function numberOf(value: unknown): number {
+  return toNumber(value) ?? NaN;
 }
 
 function toNumber(value: unknown): number | undefined {
@@ -29,7 +49,7 @@ function toNumber(value: unknown): number | undefined {
   return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
 }
 
-export const anyNumber: Kind<number> = { parse: toNumber, expected: text('kind.anyNumber') };
+export const anyNumber: Kind<number> = { parse: toNumber, expected: text('kind.anyNumber'), control: 'number' };
 
 export function numberIn(min: number, max: number): Kind<number> {
   return {
@@ -38,6 +58,7 @@ export function numberIn(min: number, max: number): Kind<number> {
       return number !== undefined && number >= min && number <= max ? number : undefined;
     },
     expected: text('kind.number', { min, max }),
+    control: 'number',
   };
 }
 
@@ -49,6 +70,7 @@ export function integerIn(min: number, max: number): Kind<number> {
       return Number.isInteger(number) ? number : undefined;
     },
     expected: text('kind.integer', { min, max }),
+    control: 'number',
   };
 }
 
@@ -57,11 +79,25 @@ export const anyText: Kind<string> = {
   expected: text('kind.text'),
 };
 
+export const hostName: Kind<string> = {
+  parse: (value) =>
+    /^(?:[\w.-]{1,253}|[\da-f.]*:[\da-f.]*:[\da-f:.]*(?:%\w+)?)$/i.exec(anyText.parse(value) ?? '')?.[0],
+  expected: text('kind.host'),
+};
+
+/** Its entries have a declaration of their own. */
+export const anyList: Kind<readonly unknown[]> = {
+  parse: (value) => (Array.isArray(value) ? value : undefined),
+  expected: text('kind.list'),
+  control: 'none',
+};
+
 export function oneOf<const T extends string | number>(choices: readonly T[]): Kind<T> {
   const byText = new Map<string | undefined, T>(choices.map((choice) => [String(choice).toLowerCase(), choice]));
   return {
     parse: (value) => byText.get(anyText.parse(value)?.toLowerCase()),
     expected: text(choices.length === 1 ? 'kind.exactly' : 'kind.oneOf', { choices: choices.join(', ') }),
+    choices,
   };
 }
 
@@ -73,6 +109,7 @@ const SWITCH_STATES = new Map<string | undefined, boolean>([
 export const onOff: Kind<boolean> = {
   parse: (value) => (typeof value === 'boolean' ? value : SWITCH_STATES.get(anyText.parse(value)?.toLowerCase())),
   expected: text('kind.onOff'),
+  control: 'flag',
 };
 
 export function either<A, B>(first: Kind<A>, second: Kind<B>): Kind<A | B> {
@@ -112,6 +149,8 @@ export function setOf<T>(kind: Kind<T>): Kind<T[]> {
       return items?.length ? [...new Set(items)] : undefined;
     },
     expected: text('kind.setOf', { each: kind.expected }),
+    control: 'checks',
+    choices: kind.choices,
   };
 }
 

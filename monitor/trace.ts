@@ -1,6 +1,6 @@
 import type { TraceLine } from '../lib/diagnostics/trace';
 import { checkbox, el, icon, iconButton, searchBox } from '../editor/dom';
-import { wordOf } from '../editor/rules';
+import { wordOf } from '../lib/values';
 import { t } from '../editor/text';
 
 const MOST_LINES = 500;

@@ -1,8 +1,7 @@
 import { gateway } from './gateway/runtime';
 import { iwsn } from './iwsn/runtime';
 import { modbus } from './modbus/runtime';
-import type { NodeKind } from '../runtime/kind';
 import { siW509 } from './si-w509/runtime';
 import { w90 } from './w90/runtime';
 
-export const NODE_KINDS: readonly NodeKind[] = [iwsn, siW509, w90, modbus, gateway];
+export const DEVICE_TYPES = [iwsn, siW509, w90, modbus, gateway];

@@ -1,184 +1,272 @@
 import type { Client } from '../lib/bus/client';
 import { systemClock, within } from '../lib/clock';
-import { badConfig, toIoError } from '../lib/errors';
+import { badConfig, badInput, IoError, toIoError } from '../lib/errors';
 import type { LinkState } from '../lib/link/link';
+import { fromInput } from '../lib/parse';
 import { render } from '../lib/render';
-import { text } from '../lib/text';
-import { integerIn, isBlank, oneOf } from '../lib/values';
+import { text, type Text } from '../lib/text';
+import { isBlank } from '../lib/values';
+import { UNIT } from '../settings/common';
+import { SET_POLL, onlyReads, pollKind, type SharedSettings } from '../settings/device-node';
+import { Availability } from './availability';
+import type { Behaviour, Context, DeviceType, Output } from './behaviour';
+import { CONNECTIONS, MAPS } from './config-types';
 import type { Connection } from './connection';
-import { connectionType } from '../nodes/connection/runtime';
-import { mapType } from '../nodes/map/runtime';
-import type { Behaviour, Call, NodeKind, Output } from './kind';
-import { Outbox } from './outbox';
+import { registerNode, type Host, type Running } from './node-type';
+import { Outbox, type Reading, type Source } from './outbox';
+import { overrideCheck } from './overrides';
 import { Poller } from './poller';
-import type { Done, Message, Red, RedNode, Send } from './red';
-import { forFlow, refuseAll } from './report';
-import { Settings, type PerMessage } from './settings';
+import type { Message, Red, Send } from './red';
+import { forFlow } from './report';
 import { StatusView } from './status';
+import { UnitWatch, isUnanswered } from './unit-watch';
 
-export const unitKind = integerIn(0, 255);
-export const DEFAULT_UNIT = 1;
-const DAY_MS = 86_400_000;
-const CLOSE_LIMIT_MS = 3000;
+const CLOSE_LIMIT_MS = 6000;
 
-/** All that flow nodes have in common. It turns inputs and polls into actions, and their ends into messages. */
-class FlowNode {
+/** All that device nodes have in common. It turns inputs and polls into actions, and their results into messages. */
+class FlowNode implements Running {
+  private readonly settings: SharedSettings;
+  private readonly readAction: string;
+  /** The units that the node is set to. */
+  private readonly sources: readonly Source[];
   private readonly status: StatusView;
-  private readonly outbox: Outbox;
   private readonly behaviour: Behaviour;
-  private readonly unitOf: PerMessage<number>;
-  private readonly actionOf: PerMessage<string>;
-  private readonly poller: Poller;
-  private readonly connection: Connection | undefined;
-  private client: Client | undefined;
+  private readonly outbox: Outbox;
+  private readonly pollers: readonly Poller[];
+  private readonly checkOverrides: ReturnType<typeof overrideCheck>;
+  private readonly availability: Availability | undefined;
+  private readonly watch: UnitWatch | undefined;
+  private joined: { readonly connection: Connection; readonly client: Client } | undefined;
+  /** The units of the last input, or else those that the node is set to. */
+  private inUse: readonly Source[];
+  private pollMs: number;
   private unfinished = 0;
   private onIdle: (() => void) | undefined;
 
   constructor(
-    private readonly RED: Red,
-    private readonly node: RedNode,
-    settings: Settings,
-    private readonly kind: NodeKind,
+    private readonly host: Host,
+    { name, declaration, parse }: DeviceType,
   ) {
+    const { RED, node, values } = host;
+    const { settings, create } = parse(values);
+    this.settings = settings;
+    this.readAction = String(declaration.settings.action?.default);
+    this.inUse = this.sources = this.sourcesOf({});
     this.status = new StatusView(node, systemClock);
-    this.outbox = new Outbox(RED, settings, kind.name, !kind.wholeBus);
-    this.unitOf = kind.wholeBus ? () => DEFAULT_UNIT : settings.orMessage('unit', unitKind, DEFAULT_UNIT);
-    const pollMs = settings.get('pollMs', integerIn(0, DAY_MS), 0);
-    if (!kind.wholeBus || !isBlank(settings.raw.connection)) {
-      this.connection = connectionType.require(RED, 'connection', settings.raw.connection);
-    }
+    this.checkOverrides = overrideCheck(declaration.settings, values, (warning) => node.warn(this.say(warning)));
+    const reads = [this.readAction, SET_POLL].includes(settings.action({}));
+    this.pollMs = reads ? settings.pollMs : 0;
     try {
-      this.behaviour = this.createBehaviour(settings);
-      this.actionOf = settings.orMessage('action', oneOf(Object.keys(this.behaviour.actions)), kind.defaultAction);
-      const reads = this.actionOf({}) === kind.defaultAction;
-      this.behaviour.start?.({ unit: this.unitOf({}), reads });
-      this.poller = this.createPoller(reads ? pollMs : 0);
+      this.behaviour = create(this.context());
+      this.outbox = new Outbox(RED, name, settings, this.behaviour);
+      this.pollers = this.sources.map((source) => this.pollerFor(source));
+      for (const { unit } of this.sources) this.behaviour.start?.({ unit, reads });
+      if (!isBlank(values.connection)) this.join();
     } catch (error) {
       void this.leave();
       throw error;
     }
-    if (this.connection) {
-      const { bus } = this.requireClient();
-      bus.linkListeners.add(this.showLink);
-      this.showLink(bus.state);
-    } else {
-      this.status.summarise(undefined);
+    if (settings.availability) {
+      const sensors = reads ? this.behaviour.sensors : undefined;
+      this.availability = new Availability(this.outbox, sensors, (message) => node.send([null, message]));
     }
+    const bus = this.joined?.client.bus;
+    bus?.linkListeners.add(this.showLink);
+    if (bus) this.showLink(bus.state);
+    if (bus && settings.unit) {
+      const units = this.sources.map(({ unit }) => unit);
+      this.watch = new UnitWatch(bus, units, {
+        polls: () => this.pollMs > 0,
+        changed: this.unitChanged,
+        healthChanged: () => this.showUnits(),
+      });
+      this.showUnits();
+    }
+    this.setPoll(this.pollMs, reads);
   }
 
-  /** Never rejects, and calls `done` exactly once. */
-  async input(message: Message, send: Send, done: Done): Promise<void> {
+  async input(message: Message, send: Send): Promise<void> {
     this.unfinished++;
-    const outputs: Output[] = [];
-    let unit: number | undefined;
-    let failure: unknown;
+    const readings: Reading[] = [];
+    let sources: readonly Source[] = [];
     try {
-      unit = this.unitOf(message);
-      const action = this.actionOf(message);
+      sources = this.inUse = this.sourcesOf(message);
+      const action = this.settings.action(message);
+      this.checkOverrides(message, action);
       try {
-        await this.run(action, { unit, message, emit: (output) => outputs.push(output) });
+        await this.runOnAll(action, sources, message, (reading) => readings.push(reading));
       } finally {
-        for (const each of this.outbox.answer(message, unit, outputs, action === this.kind.defaultAction)) send(each);
+        for (const each of this.outbox.answer(message, readings, action === this.readAction)) send(each);
       }
-    } catch (error) {
-      failure = error;
-    }
-    const error = failure === undefined ? undefined : forFlow(this.RED, failure, this.kind.wholeBus ? undefined : unit);
-    try {
-      this.status.ended(error);
-      done(error);
+      this.status.ended(undefined);
     } catch (thrown) {
-      // Catch clones the message here, which can throw; a rejected promise would end the process.
-      this.node.error(toIoError(thrown));
+      const error = forFlow(
+        this.host.RED,
+        thrown,
+        this.settings.unit && sources.length === 1 ? sources[0]?.unit : undefined,
+      );
+      this.status.ended(error);
+      throw error;
+    } finally {
+      if (this.inUse !== this.sources) this.showUnits();
+      if (--this.unfinished === 0) this.onIdle?.();
     }
-    if (--this.unfinished === 0) this.onIdle?.();
   }
 
   async close(): Promise<void> {
-    this.poller.stop();
+    for (const poller of this.pollers) poller.stop();
+    this.watch?.stop();
     const idle = new Promise<void>((resolve) => (this.unfinished === 0 ? resolve() : (this.onIdle = resolve)));
-    await this.leave();
-    await within(systemClock, CLOSE_LIMIT_MS, Promise.all([idle, this.behaviour.close?.()]));
+    await within(systemClock, CLOSE_LIMIT_MS, Promise.all([this.leave(), idle, this.behaviour.close?.()]));
   }
 
-  private async run(action: string, call: Call): Promise<void> {
-    const output = await this.behaviour.actions[action]?.(call);
-    if (output) call.emit(output);
+  private sourcesOf(message: Message): Source[] {
+    const units = this.settings.unit?.(message) ?? UNIT.default;
+    return Array.isArray(units) ? units.map((unit) => ({ unit, listed: true })) : [{ unit: units, listed: false }];
   }
 
-  private publish(unit: number, output: Output): void {
-    for (const message of this.outbox.started(unit, output)) this.node.send(message);
+  /** A unit that fails does not stop the rest. The first failure is thrown at the end. */
+  private async runOnAll(action: string, sources: readonly Source[], message: Message, emit: Emit): Promise<void> {
+    const [first] = sources;
+    if (!first) return;
+    if (action === SET_POLL) {
+      this.setPoll(fromInput('msg.payload', message.payload, pollKind), true);
+      return emit({
+        source: { ...first, listed: false },
+        output: { payload: this.pollMs },
+        timestamp: systemClock.wall(),
+      });
+    }
+    if (!first.listed) return this.run(action, first, message, emit);
+    if (!onlyReads(action)) throw (isBlank(this.host.values.unit) ? badInput : badConfig)('node.oneUnit', { action });
+    const failures: IoError[] = [];
+    for (const source of sources) {
+      const last = failures.at(-1);
+      // The others would each wait for the link in vain.
+      if (last?.code === 'NOT_CONNECTED' && !last.cause.sent) break;
+      await this.run(action, source, message, emit).catch((thrown: unknown) => {
+        failures.push(forFlow(this.host.RED, thrown, source.unit));
+      });
+    }
+    const [error, ...others] = failures;
+    if (!error) return;
+    const units = others.map(({ cause }) => cause.unit).join(', ');
+    throw units
+      ? new IoError(error.code, text('node.moreUnitsFailed', { error: error.text, units }), error.cause)
+      : error;
   }
 
-  private createBehaviour(settings: Settings): Behaviour {
-    const { RED, node } = this;
-    return this.kind.create({
-      RED,
-      node: () => node,
-      settings,
-      language: RED.settings.lang,
-      connection: () => this.requireConnection(),
-      client: () => this.requireClient(),
-      map: () => mapType.require(RED, 'map', settings.raw.map),
-      publish: (unit, output) => this.publish(unit, output),
-      poll: () => this.poller.pollNow(),
-      summarise: (status) => this.status.summarise(status),
-    });
+  private async run(action: string, source: Source, message: Message, emit: Emit): Promise<void> {
+    const { unit } = source;
+    const emitOutput = (output: Output): void => emit(this.received(source, output));
+    try {
+      const output = await this.behaviour.actions[action]?.({ unit, message, emit: emitOutput });
+      if (output) emitOutput(output);
+    } catch (error) {
+      if (error instanceof IoError && isUnanswered(error)) {
+        this.outbox.interrupted(unit);
+        this.watch?.unanswered(unit, error);
+      }
+      throw error;
+    }
   }
 
-  private createPoller(pollMs: number): Poller {
-    const { RED, node, status } = this;
-    const unit = this.unitOf({});
-    const call: Call = { unit, message: {}, emit: (output) => this.publish(unit, output) };
+  private received(source: Source, output: Output): Reading {
+    this.watch?.answered(source.unit);
+    this.availability?.read(source, output);
+    return { source, output, timestamp: systemClock.wall() };
+  }
+
+  private readonly publish: Emit = (reading) => {
+    for (const message of this.outbox.started(reading)) this.host.node.send(message);
+  };
+
+  private setPoll(periodMs: number, reads: boolean): void {
+    this.pollMs = periodMs;
+    for (const poller of this.pollers) poller.setPeriod(periodMs);
+    this.status.waitsForInput(periodMs === 0 && !(reads && this.behaviour.pushes));
+  }
+
+  private pollerFor(source: Source): Poller {
+    const statusKey = source.listed ? source.unit : undefined;
     const poll = async (): Promise<void> => {
       try {
-        await this.run(this.kind.defaultAction, call);
-        status.ended(undefined);
+        await this.run(this.readAction, source, {}, this.publish);
+        this.status.ended(undefined, statusKey);
       } catch (error) {
-        status.ended(toIoError(error));
+        this.status.ended(toIoError(error), statusKey);
         throw error;
       }
     };
     return new Poller(
-      pollMs,
+      0,
       {
         poll,
-        failing: (error) => node.error(forFlow(RED, error, unit), this.outbox.blank(unit)),
-        recovered: (count) => node.log(render(text('node.recovered', { count }), RED.settings.lang)),
-        overran: () => this.client?.bus.statistics.crowded(pollMs),
+        failing: (error) => this.raise(source, error),
+        recovered: (count) => this.host.node.log(this.say(text('node.recovered', { count }))),
+        overran: () => this.joined?.client.bus.statistics.crowded(this.pollMs),
       },
       systemClock,
     );
   }
 
-  private requireConnection(): Connection {
-    if (!this.connection) throw badConfig('node.noConfigNode', { name: 'connection' });
-    return this.connection;
+  private context(): Context {
+    const { RED, node, values, config } = this.host;
+    return {
+      RED,
+      node: () => node,
+      language: RED.settings.lang,
+      connection: () => this.join().connection,
+      client: () => this.join().client,
+      map: () => config(MAPS, values.map),
+      publish: (unit, output) => this.publish(this.received(this.sourceOf(unit), output)),
+      baseline: (unit, output) => this.outbox.baseline(unit, output),
+      poll: () => this.pollers.forEach((poller) => poller.pollNow()),
+      summarise: (status) => this.status.summarise(status),
+      alert: (status) => this.status.alert(status),
+      raise: (unit, error) => this.raise(this.sourceOf(unit), error),
+    };
   }
 
-  private requireClient(): Client {
-    return (this.client ??= this.requireConnection().join());
+  private raise(source: Source, error: IoError): void {
+    this.host.node.error(forFlow(this.host.RED, error, source.unit), this.outbox.blank(source));
+  }
+
+  private sourceOf(unit: number): Source {
+    return [...this.sources, ...this.inUse].find((source) => source.unit === unit) ?? { unit, listed: false };
+  }
+
+  private say(words: Text): string {
+    return render(words, this.host.RED.settings.lang);
+  }
+
+  private join(): { connection: Connection; client: Client } {
+    if (this.joined) return this.joined;
+    const connection = this.host.config(CONNECTIONS, this.host.values.connection);
+    return (this.joined = { connection, client: connection.join() });
   }
 
   private async leave(): Promise<void> {
-    const { client, connection } = this;
+    const { connection, client } = this.joined ?? {};
     this.status.stop();
     client?.bus.linkListeners.delete(this.showLink);
     if (client) await connection?.leave(client);
   }
 
+  private showUnits(): void {
+    this.status.unitsChanged(this.inUse.some(({ unit }) => this.watch?.isSilent(unit)));
+  }
+
+  private readonly unitChanged = (unit: number, online: boolean): void => {
+    if (!online) this.outbox.interrupted(unit);
+    this.availability?.unitChanged(this.sourceOf(unit), online);
+  };
+
   private readonly showLink = (state: LinkState): void => this.status.linkChanged(state);
 }
 
-export function registerFlowNode(RED: Red, kind: NodeKind): void {
-  RED.nodes.registerType(`remote-io-${kind.name}`, function (config) {
-    RED.nodes.createNode(this, config);
-    try {
-      const flowNode = new FlowNode(RED, this, new Settings(config), kind);
-      this.on('input', (message, send, done) => void flowNode.input(message, send, done));
-      this.on('close', (done) => void flowNode.close().then(done, done));
-    } catch (error) {
-      refuseAll(RED, this, config, error);
-    }
-  });
+type Emit = (reading: Reading) => void;
+
+export function registerDevice(RED: Red, type: DeviceType): void {
+  registerNode(RED, type.name, (host) => new FlowNode(host, type));
 }

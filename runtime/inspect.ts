@@ -1,5 +1,5 @@
 import type { Codec } from '../lib/registers/codec';
-import type { Inspected, Output } from './kind';
+import type { Inspected } from './behaviour';
 import { pointsOf } from './points';
 
 export function registersInHex(registers: Buffer, first: number, count: number): string {
@@ -14,6 +14,6 @@ export function inspectField(codec: Codec, registers: Buffer, first: number): In
   return { name, address, unit, raw, value: codec.decode(registers, 2 * (address - first)) };
 }
 
-export function inspectPoints(output: Pick<Output, 'payload' | 'sparse'>): Inspected[] {
-  return pointsOf(output).map(({ path, value }) => ({ name: path, value }));
+export function inspectPoints(payload: unknown): Inspected[] {
+  return pointsOf(payload, { lists: 'channels' }).map(({ path, value }) => ({ name: path, value }));
 }

@@ -1,57 +1,124 @@
 import { systemClock } from '../lib/clock';
-import { anyText, onOff, oneOf } from '../lib/values';
-import type { Output } from './kind';
-import { ChangeFilter, joinPath, pointsOf, type Point } from './points';
+import type { SharedSettings } from '../settings/device-node';
+import type { Behaviour, Output, Sensor } from './behaviour';
+import { ChangeFilter, EdgeFilter } from './filters';
+import { copierOf, joinPath, pointsOf, type Point } from './points';
 import type { Message, Red } from './red';
-import type { Settings } from './settings';
 
-/** Shapes outputs into messages, as the settings `output`, `onChange` and `topic` ask. */
+/** A unit, and whether it is one of a list, which puts it into topics. */
+export interface Source {
+  readonly unit: number;
+  readonly listed: boolean;
+}
+
+export interface Reading {
+  readonly source: Source;
+  readonly output: Output;
+  readonly timestamp: number;
+}
+
+/** Shapes outputs into messages, as the settings under "Output messages" ask. */
 export class Outbox {
-  private readonly asPoints: boolean;
-  private readonly filter: ChangeFilter | undefined;
   private readonly topic: string;
+  private readonly changes: ChangeFilter | undefined;
+  private readonly edges: EdgeFilter | undefined;
 
   constructor(
     private readonly RED: Red,
-    settings: Settings,
     private readonly deviceType: string,
-    private readonly hasUnit: boolean,
+    private readonly settings: SharedSettings,
+    private readonly behaviour: Behaviour,
   ) {
-    this.asPoints = settings.get('output', oneOf(['object', 'points']), 'object') === 'points';
-    this.filter = settings.get('onChange', onOff, false) ? new ChangeFilter() : undefined;
-    this.topic = settings.get('topic', anyText, anyText.parse(settings.raw.name) || deviceType);
+    const { topic, name, output, edge = 'both', onChange, deadband = 0, repeatMs } = settings;
+    const deadbandOf = (path: string): number => behaviour.points?.deadbands?.get(path) ?? deadband;
+    this.topic = topic ?? name ?? deviceType;
+    if (output === 'edges') {
+      this.edges = new EdgeFilter(edge);
+    } else if (onChange) {
+      this.changes = new ChangeFilter({ deadbandOf, repeatMs, together: output === 'object' }, () => systemClock.now());
+    }
   }
 
-  /** A message that the node starts, without its payload. */
-  blank(unit: number): Message {
-    return { topic: this.topic, timestamp: systemClock.wall(), device: this.device(unit) };
+  /** A message that the node starts, without its payload. Its topic is that of the readings, or how theirs begin. */
+  blank(source: Source, sensor?: Sensor): Message {
+    return { topic: this.topicOf(source, sensor), timestamp: systemClock.wall(), device: this.device(source) };
   }
 
   /** The messages for a poll or a push. */
-  started(unit: number, output: Output): Message[] {
-    const changed = this.filter?.changes(unit, output);
-    if (this.filter && !changed) return [];
-    if (!this.asPoints) return [this.fill({ topic: this.topic }, unit, output, output.payload)];
-    return (changed ?? pointsOf(output)).map((point) => this.fillPoint({}, this.topic, unit, output, point));
+  started(reading: Reading): Message[] {
+    const { source, output } = reading;
+    const filter = this.edges ?? this.changes;
+    const isWhole = this.settings.output === 'object';
+    const all = filter || !isWhole ? this.pointsOf(output) : [];
+    const points = filter ? filter.pick(source.unit, output, all) : all;
+    if (!points) return [];
+    if (!isWhole) return this.forPoints(reading, points, this.topic, () => ({}));
+    return [this.fill({ topic: this.topicOf(source, sensorOf(output)) }, reading)];
   }
 
   /** The messages that answer an input. `reads` says that polls and pushes send the same values. */
-  answer(input: Message, unit: number, outputs: readonly Output[], reads: boolean): Message[] {
-    if (reads && this.filter) for (const output of outputs) this.filter.changes(unit, output);
-    const [first] = outputs;
-    if (first && outputs.length === 1 && !first.oneOfSeveral && !this.asPoints)
-      return [this.fill(input, unit, first, first.payload)];
+  answer(input: Message, readings: readonly Reading[], reads: boolean): Message[] {
+    const { output: mode } = this.settings;
+    const edges = reads ? this.edges : undefined;
+    for (const { source, output } of reads && this.changes ? readings : []) {
+      const points = this.pointsOf(output);
+      this.changes?.note(source.unit, output, points, points);
+    }
+    const [first] = readings;
+    if (!first) return [];
+    // A Join node waits for `parts`, even when all the other units or sensors have failed.
+    const isSeries = first.source.listed || (reads && (this.behaviour.sensors?.length ?? 0) > 1);
+    if (readings.length === 1 && !isSeries && mode !== 'points' && !edges) return [this.fill(input, first)];
 
     const topic = typeof input.topic === 'string' && input.topic !== '' ? input.topic : this.topic;
-    const copy = (): Message => this.RED.util.cloneMessage({ ...input, payload: undefined });
-    const messages = outputs.flatMap((output): Message[] => {
-      const points = this.asPoints ? pointsOf(output) : [];
+    const messages = readings.flatMap((reading): Message[] => {
+      const { source, output } = reading;
+      const replaced = ['payload', ...Object.keys(output.extra ?? {})].map((name) => [name, undefined] as const);
+      const kept = { ...input, ...Object.fromEntries(replaced) };
+      const copy = (): Message => this.RED.util.cloneMessage(kept);
+      const points = mode === 'points' || edges ? this.pointsOf(output) : [];
+      if (edges) return this.forPoints(reading, edges.pick(source.unit, output, points), topic, copy);
       // An empty list has no points, and still the input must be answered.
-      if (points.length === 0) return [this.fill(copy(), unit, output, output.payload)];
-      return points.map((point) => this.fillPoint(copy(), topic, unit, output, point));
+      return points.length > 0 ? this.forPoints(reading, points, topic, copy) : [this.fill(copy(), reading)];
     });
-    if (messages.length > 1 || first?.oneOfSeveral) this.makeSequence(messages);
+    if (messages.length > 1 || isSeries) this.makeSequence(messages);
     return messages;
+  }
+
+  baseline(unit: number, output: Output): void {
+    this.edges?.pick(unit, output, this.pointsOf(output));
+  }
+
+  /** What changed meanwhile is no edge. */
+  interrupted(unit: number): void {
+    this.edges?.forget(unit);
+  }
+
+  /** Sends all the unit's values with its next reading, changed or not. */
+  resend(unit: number): void {
+    this.changes?.forget(unit);
+  }
+
+  private pointsOf({ payload }: Output): Point[] {
+    return pointsOf(payload, this.behaviour.points);
+  }
+
+  private topicOf({ unit, listed }: Source, sensor: Sensor | undefined): string {
+    const { topicPerSensor, output } = this.settings;
+    const sensorName = topicPerSensor || output !== 'object' ? sensor?.name : undefined;
+    return listed || sensorName ? joinPath(this.topic, listed ? String(unit) : '', sensorName) : this.topic;
+  }
+
+  private forPoints(reading: Reading, points: readonly Point[], topic: string, start: () => Message): Message[] {
+    const { source, output } = reading;
+    const prefix = joinPath(topic, source.listed ? String(source.unit) : '', sensorOf(output)?.name);
+    const copiers = Object.entries(output.extra ?? {}).map(([name, value]) => [name, copierOf(value)] as const);
+    return points.map(({ path, value }) => {
+      const message = start();
+      message.topic = joinPath(prefix, this.settings.names?.get(path) ?? path);
+      for (const [name, copy] of copiers) message[name] = copy(path);
+      return this.stamp(message, reading, value);
+    });
   }
 
   /** As the Split node does it: an outer sequence is kept inside the new one, and Join restores it. */
@@ -63,20 +130,22 @@ export class Outbox {
     });
   }
 
-  private fillPoint(message: Message, topic: string, unit: number, output: Output, { path, value }: Point): Message {
-    message.topic = joinPath(topic, output.key, path);
-    return this.fill(message, unit, { ...output, extra: structuredClone(output.extra) }, value);
+  private fill(message: Message, reading: Reading): Message {
+    return this.stamp(Object.assign(message, reading.output.extra), reading, reading.output.payload);
   }
 
-  private fill(message: Message, unit: number, output: Output, payload: unknown): Message {
-    if (output.extra) Object.assign(message, output.extra);
+  private stamp(message: Message, { source, timestamp }: Reading, payload: unknown): Message {
     message.payload = payload;
-    message.timestamp = output.timestamp ?? systemClock.wall();
-    message.device = this.device(unit);
+    message.timestamp = timestamp;
+    message.device = this.device(source);
     return message;
   }
 
-  private device(unit: number): { type: string; unit: number | null } {
-    return { type: this.deviceType, unit: this.hasUnit ? unit : null };
+  private device({ unit }: Source): { type: string; unit: number | null } {
+    return { type: this.deviceType, unit: this.settings.unit ? unit : null };
   }
+}
+
+function sensorOf(output: Output): Sensor | undefined {
+  return output.type === 'sensor' ? output.sensor : undefined;
 }

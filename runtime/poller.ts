@@ -32,23 +32,31 @@ function firstPollAt(clock: Clock, periodMs: number): number {
   return now + ((slot - now) % Math.min(periodMs, 1000));
 }
 
-/** Polls on a fixed grid of times, never two at once, and reports changes of fortune and not each failure. */
+/** Polls on a fixed grid of times, never two at once, and reports when a fault starts, changes or ends. */
 export class Poller {
   private readonly alarm: Alarm;
   private dueAt = 0;
   private running = false;
+  /** A single poll was asked for, and has not worked yet. */
+  private owed = false;
   private stopped = false;
   private fault: string | undefined;
   private failedPolls = 0;
 
   /** With `periodMs` 0, it polls only when told to, and then until a poll has worked. */
   constructor(
-    private readonly periodMs: number,
+    private periodMs: number,
     private readonly events: PollEvents,
     private readonly clock: Clock,
   ) {
-    this.alarm = new Alarm(clock, () => (periodMs > 0 ? this.tick() : this.pollNow()));
-    if (periodMs > 0) this.alarm.set((this.dueAt = firstPollAt(clock, periodMs)));
+    this.alarm = new Alarm(clock, () => (this.periodMs > 0 ? this.tick() : this.pollNow()));
+    this.schedule();
+  }
+
+  setPeriod(periodMs: number): void {
+    if (periodMs === this.periodMs || this.stopped) return;
+    this.periodMs = periodMs;
+    this.schedule();
   }
 
   stop(): void {
@@ -59,10 +67,16 @@ export class Poller {
   pollNow(): void {
     if (this.running || this.stopped) return;
     this.running = true;
+    this.owed = this.periodMs === 0;
     this.events.poll().then(
       () => this.finish(undefined),
       (error: unknown) => this.finish(toIoError(error)),
     );
+  }
+
+  private schedule(): void {
+    this.owed = false;
+    this.alarm.set((this.dueAt = this.periodMs > 0 ? firstPollAt(this.clock, this.periodMs) : Infinity));
   }
 
   private tick(): void {
@@ -78,7 +92,7 @@ export class Poller {
     const fault = error && faultOf(error);
     if (error && fault !== this.fault) this.events.failing(error);
     if (!error && this.fault !== undefined) this.events.recovered(this.failedPolls);
-    if (this.periodMs === 0) this.alarm.set(error ? this.clock.now() + RETRY_MS : Infinity);
+    if (this.owed) this.alarm.set(error ? this.clock.now() + RETRY_MS : Infinity);
     this.fault = fault;
     this.failedPolls = error ? this.failedPolls + 1 : 0;
   }

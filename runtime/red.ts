@@ -1,8 +1,9 @@
 // The part of Node-RED's runtime API that this package uses.
+import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Values } from '../lib/settings';
 
 export type Message = Record<string, unknown>;
-export type Config = Readonly<Record<string, unknown>>;
 
 export interface Status {
   fill: 'red' | 'green' | 'yellow' | 'blue' | 'grey';
@@ -15,7 +16,7 @@ export interface ContextStore {
   set(key: string, value: unknown, store: string | undefined, done: (error: unknown) => void): void;
 }
 
-export type Send = (message: Message) => void;
+export type Send = (message: Message | (Message | null)[]) => void;
 export type Done = (error?: Error) => void;
 
 export interface RedNode {
@@ -37,12 +38,18 @@ type Handler = (request: HttpRequest, response: HttpResponse) => void;
 
 export interface Red {
   nodes: {
-    createNode(node: RedNode, config: Config): void;
-    registerType(type: string, construct: (this: RedNode, config: Config) => void): void;
+    createNode(node: RedNode, config: Values): void;
+    registerType(type: string, construct: (this: RedNode, config: Values) => void): void;
     getNode(id: string): RedNode | null | undefined;
+    eachNode(visit: (node: { id: string; z?: string; g?: string }) => void): void;
   };
-  settings: { lang?: string; contextStorage?: Record<string, unknown> };
-  util: { cloneMessage(message: Message): Message; generateId(): string };
+  events: Pick<EventEmitter, 'on' | 'removeListener'>;
+  settings: { lang?: string; contextStorage?: Record<string, unknown>; envVarExcludes?: string[] };
+  util: {
+    getSetting(node: RedNode | undefined, name: string): unknown;
+    cloneMessage(message: Message): Message;
+    generateId(): string;
+  };
   auth: { needsPermission(permission: string): Handler };
   httpAdmin: Record<'get' | 'post', (path: string, ...handlers: Handler[]) => void>;
 }

@@ -3,6 +3,7 @@ import type { Cancel, Clock } from '../lib/clock';
 import type { ErrorCode, IoError } from '../lib/errors';
 import type { LinkState } from '../lib/link/link';
 import type { RedNode, Status } from './red';
+import { isUnanswered } from './unit-watch';
 
 /** The editor looks a status up in the node's catalogue, so these English words show in the browser's language. */
 export type StatusWord = Exclude<EditorKey, `${string}.${string}`>;
@@ -18,6 +19,7 @@ const ERROR_WORDS: Record<ErrorCode, StatusWord> = {
   BAD_REPLY: 'bad reply',
   EXCEPTION: 'exception',
   VERIFY_FAILED: 'not confirmed',
+  OVERDUE: 'overdue',
   CLOSED: 'closed',
 };
 
@@ -35,10 +37,14 @@ export function wordStatus(fill: Status['fill'], text: StatusWord): Status {
   return { fill, shape: 'dot', text };
 }
 
-/** Shows the link's trouble, else the last error, else the node's summary; and tells Node-RED only of changes. */
+/** Shows an alert, else the link's trouble, else the last error, else a unit that is offline, else the node's summary. */
 export class StatusView {
   private link: Status | undefined;
-  private error: Status | undefined;
+  /** By the unit, where a node polls several, so that one's success does not hide another's failure. */
+  private readonly errors = new Map<number | undefined, IoError>();
+  private isOffline = false;
+  private waits = false;
+  private alerting: Status | undefined;
   private summary: Status | undefined;
   private shown: Status | undefined;
   private cancelGrace: Cancel | undefined;
@@ -54,16 +60,34 @@ export class StatusView {
       this.link = link;
       this.update();
     };
-    if (state.is === 'open' && this.error?.text === ERROR_WORDS.NOT_CONNECTED) this.error = undefined;
+    if (state.is === 'open') this.clear(({ code }) => code === 'NOT_CONNECTED');
     if (state.is === 'open') show(CONNECTED);
     else if (state.is !== 'opening') show(DISCONNECTED);
     else if (this.link !== CONNECTED) show(CONNECTING);
     else this.cancelGrace = this.clock.after(REOPEN_GRACE_MS, () => show(CONNECTING));
   }
 
-  ended(error: IoError | undefined): void {
-    if (!error && !this.error) return;
-    this.error = error && errorStatus(error);
+  ended(error: IoError | undefined, unit?: number): void {
+    if (error) this.errors.set(unit, error);
+    else if (!this.errors.delete(unit)) return;
+    this.update();
+  }
+
+  unitsChanged(isOffline: boolean): void {
+    if (isOffline === this.isOffline) return;
+    if (!isOffline) this.clear(isUnanswered);
+    this.isOffline = isOffline;
+    this.update();
+  }
+
+  alert(status: Status | undefined): void {
+    this.alerting = status;
+    this.update();
+  }
+
+  /** The node does nothing by itself. */
+  waitsForInput(waits: boolean): void {
+    this.waits = waits;
     this.update();
   }
 
@@ -76,9 +100,23 @@ export class StatusView {
     this.cancelGrace?.();
   }
 
+  private clear(isOver: (error: IoError) => boolean): void {
+    for (const [unit, error] of this.errors) if (isOver(error)) this.errors.delete(unit);
+  }
+
+  private current(): Status {
+    const [error] = this.errors.values();
+    if (this.alerting) return this.alerting;
+    if (this.link && this.link !== CONNECTED) return this.link;
+    if (error) return errorStatus(error);
+    if (this.isOffline) return wordStatus('red', 'unit offline');
+    if (this.summary) return this.summary;
+    return this.link && !this.waits ? this.link : wordStatus(this.link ? 'green' : 'grey', 'waiting for input');
+  }
+
+  /** Tells Node-RED only of changes. */
   private update(): void {
-    const trouble = this.link === CONNECTED ? undefined : this.link;
-    const status = trouble ?? this.error ?? this.summary ?? this.link ?? wordStatus('grey', 'ready');
+    const status = this.current();
     if (status.text === this.shown?.text && status.fill === this.shown.fill) return;
     this.shown = status;
     this.node.status({ ...status });

@@ -2,7 +2,7 @@
 const esbuild = require('esbuild');
 const path = require('node:path');
 const vm = require('node:vm');
-const { LANGUAGES, catalogue, filesIn, nodeFolders, read, root, sourceFiles } = require('./sources');
+const { LANGUAGES, editorCatalogue, filesIn, nodeFolders, read, root, sourceFiles } = require('./sources');
 
 /** Code that sets `remoteIo.editors` and `remoteIo.definitions`, both by folder, and the files that went into it. */
 function bundle() {
@@ -36,9 +36,7 @@ function inline(value, reference) {
 }
 
 /** The flow library parses this script without running it, so each type is registered with a literal object. */
-function script() {
-  const { code } = bundle();
-  const { definitions } = vm.runInNewContext(`${code}; remoteIo`);
+function script(code, definitions) {
   const calls = Object.entries(definitions).map(([folder, definition]) => {
     return `RED.nodes.registerType('remote-io-${folder}', ${inline(definition, `remoteIo.definitions['${folder}']`)});`;
   });
@@ -50,15 +48,19 @@ function style() {
   return `<style>\n${sheets.map((file) => read(file)).join('\n')}</style>\n`;
 }
 
-function form(folder) {
-  const body = `<div class="rio rio-form" data-form="${folder}">\n${read('nodes', folder, 'form.html')}</div>`;
+/** The dialog draws its own rows. Only the fields that Node-RED turns into pickers of config nodes must be there first. */
+function template([folder, { settings }]) {
+  const pickers = Object.keys(settings)
+    .filter((name) => settings[name].configType)
+    .map((name) => `<div data-setting="${name}"><input type="text" id="node-input-${name}" /></div>`);
+  const body = `<div class="rio rio-form" data-form="${folder}">${pickers.join('')}</div>`;
   return `<script type="text/html" data-template-name="remote-io-${folder}">\n${body}\n</script>\n`;
 }
 
 /** Status words stay at the top, where Node-RED looks them up. The dialogs' dotted keys become nested objects. */
 function nestedCatalogue(language) {
   const tree = {};
-  for (const [key, text] of Object.entries(catalogue(language, 'editor'))) {
+  for (const [key, text] of Object.entries(editorCatalogue(language))) {
     const steps = key.split('.');
     const leaf = steps.pop();
     steps.reduce((branch, step) => (branch[step] ??= {}), tree)[leaf] = text;
@@ -76,8 +78,10 @@ function help(language, folder) {
 /** Pairs of a path in dist/ and its text. */
 function editorFiles() {
   const folders = nodeFolders();
+  const { code } = bundle();
+  const { editors, definitions } = vm.runInNewContext(`${code}; remoteIo`);
   const files = [
-    ['remote-io.html', [style(), ...folders.map(form), script()].join('\n')],
+    ['remote-io.html', [style(), ...Object.entries(editors).map(template), script(code, definitions)].join('\n')],
     ...filesIn('icons').map((icon) => [icon, read(icon)]),
     ...LANGUAGES.flatMap((language) => [
       [`locales/${language}/remote-io.json`, nestedCatalogue(language)],

@@ -39,4 +39,22 @@ function catalogue(language, part) {
   return words;
 }
 
-module.exports = { LANGUAGES, catalogue, filesIn, isEditorSource, nodeFolders, read, root, sourceFiles };
+/** The editor also gets the runtime's words for what a setting accepts, with its own kind of placeholder. */
+function editorCatalogue(language) {
+  const shared = Object.entries(catalogue(language, 'messages'))
+    .filter(([key]) => /^(kind|rule)\./.test(key))
+    .map(([key, text]) => [key, text.replace(/__(\w+?)__/g, '{$1}')]);
+  return { ...catalogue(language, 'editor'), ...Object.fromEntries(shared) };
+}
+
+module.exports = {
+  LANGUAGES,
+  catalogue,
+  editorCatalogue,
+  filesIn,
+  isEditorSource,
+  nodeFolders,
+  read,
+  root,
+  sourceFiles,
+};

@@ -1,30 +1,34 @@
 // The setting `values`: a form in place of the payload of an action that writes a device's settings.
+import type { Values } from '../../lib/settings';
+import { isBlank, isRecord, onOff, sequence, type Kind } from '../../lib/values';
 import { post } from '../api';
-import { connectionOf } from '../common-settings';
+import { connectionOf } from '../connection';
 import { cellFor } from '../controls';
 import type { Dialog } from '../dialog';
 import { button, el, tableRow } from '../dom';
 import { Draft, withoutBlanks } from '../draft';
-import type { Values } from '../red';
 import { settingRows } from '../rows';
-import { flag, isBlank, sequence, type Rule } from '../rules';
-import { firstProblem, isRecord, type Setting, type Settings } from '../setting';
+import { firstProblem, labelOf, type DialogSetting, type DialogSettings } from '../setting';
 import { t, type TextKey } from '../text';
 import { Panel } from './panel';
 
 export interface Shape {
   readonly channels: number;
   /** Each is a list in the payload, with null for a channel that is left alone. */
-  readonly perChannel: Settings;
-  readonly single: Settings;
+  readonly perChannel: DialogSettings;
+  readonly single: DialogSettings;
   readonly canLoad: boolean;
 }
 
 /** Undefined for an action without a form. It gives the same object for as long as the form stays the same. */
 export type ShapeOf = (values: Values) => Shape | undefined;
 
-export function deviceValue(label: TextKey, rule: Rule = { ...flag, look: 'select' }): Setting {
-  return { label, rule, blank: 'blank.leave' };
+/** By default, on or off. */
+export function deviceValue(label: TextKey, kind?: Kind<unknown>): DialogSetting {
+  const blank = 'blank.leave';
+  if (kind) return { label, kind, blank };
+  const choiceLabel = (state: string): string => (state === 'true' ? 'common.on' : 'common.off');
+  return { label, kind: onOff, blank, choices: [true, false], choiceLabel };
 }
 
 function payloadOf({ values }: Values): Values {
@@ -52,13 +56,11 @@ function problemWith(shape: Shape, payload: Values): string | undefined {
   );
 }
 
-export function valuesSetting(shapeOf: ShapeOf): Setting {
+/** For `extend`. */
+export function valuesForm(shapeOf: ShapeOf): Partial<DialogSetting> {
   return {
-    label: 'label.values',
-    rule: { look: 'text', accepts: isRecord, expected: () => t('values.misfit') },
-    initial: {},
     applies: (values) => shapeOf(values) !== undefined,
-    check(values) {
+    problem(values) {
       const shape = shapeOf(values);
       return shape && problemWith(shape, payloadOf(values));
     },
@@ -80,7 +82,10 @@ function formFor(shape: Shape, payload: Values, changed: (payload: Values) => vo
     changed({ ...Object.fromEntries(filled), ...withoutBlanks(single.values) });
   };
   for (const draft of [...rows, single]) draft.onChange(collect);
-  const head = tableRow([t('label.channel'), ...Object.values(shape.perChannel).map(({ label }) => t(label))], 'th');
+  const head = tableRow(
+    [t('label.channel'), ...Object.entries(shape.perChannel).map((column) => labelOf(...column))],
+    'th',
+  );
   const body = rows.map((row, channel) => tableRow([String(channel), ...names.map((name) => cellFor(row, name))]));
   const grid = el('table', 'rio-grid rio-channels', el('thead', '', head), el('tbody', '', ...body));
   return [...(names.length > 0 ? [grid] : []), ...settingRows(single)];
@@ -116,9 +121,7 @@ export function addValuesForm(dialog: Dialog, shapeOf: ShapeOf): void {
     button('eraser', t('values.clear'), () => show({})),
   );
   const heading = el('div', 'rio-heading', el('span', '', t('label.values')), tools);
-  dialog.place('values', [el('div', 'rio-section', heading, panel.element, form, effect)], () =>
-    dialog.applies('values'),
-  );
+  dialog.fill('values', el('div', 'rio-section', heading, panel.element, form, effect));
   dialog.watch(() => {
     if (shape !== shapeOf(dialog.values)) {
       shape = shapeOf(dialog.values);

@@ -1,8 +1,8 @@
 import type { Found } from '../../lib/diagnostics/discovery';
+import type { Values } from '../../lib/settings';
+import { hostName, textOf } from '../../lib/values';
 import { post } from '../api';
 import { button, el, icon, note, table, type Child } from '../dom';
-import type { Values } from '../red';
-import { host, textOf } from '../rules';
 import { t } from '../text';
 import type { Run } from './panel';
 
@@ -13,7 +13,7 @@ export function webPageLink(address: unknown, label: string): Child {
   link.href = `http://${name.includes(':') ? `[${name}]` : name}/`;
   link.target = '_blank';
   link.rel = 'noopener noreferrer';
-  return host.accepts(name) && link.host !== '' ? link : '';
+  return hostName.parse(name) && link.host !== '' ? link : '';
 }
 
 export async function findDevices(run: Run, search: Values, pick?: (address: string) => void): Promise<void> {

@@ -1,9 +1,11 @@
-import type { Inspected } from '../../runtime/kind';
+import type { Inspected } from '../../runtime/behaviour';
+import { mayRun, type Values } from '../../lib/settings';
+import { READS } from '../../settings/device-node';
 import { post } from '../api';
-import { connectionOf, mayRun } from '../common-settings';
+import { connectionOf } from '../connection';
 import type { Dialog } from '../dialog';
 import { button, el, type Child } from '../dom';
-import { configNode, settingsOf, type Values } from '../red';
+import { configNode, settingsOf } from '../red';
 import { t } from '../text';
 import { Panel, type Run } from './panel';
 import { readings } from './readings';
@@ -49,5 +51,5 @@ export function addReadNow(dialog: Dialog, narrow: () => Values = () => ({}), ..
     narrow(),
   ]);
   line.addEventListener('change', check);
-  dialog.place('read', [line, panel.element], () => mayRun('read')(dialog.values));
+  dialog.place('read', [line, panel.element], { applies: () => mayRun(dialog.values, ...READS) });
 }

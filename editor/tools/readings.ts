@@ -1,6 +1,6 @@
-import type { Inspected } from '../../runtime/kind';
+import type { Inspected } from '../../runtime/behaviour';
 import { checkbox, el, note, table, type Child } from '../dom';
-import { textOf } from '../rules';
+import { textOf } from '../../lib/values';
 import { t, type TextKey } from '../text';
 
 /** With more unnamed registers than this, the zeros start out hidden. */

@@ -1,16 +1,13 @@
 import type { ScanResult } from '../../lib/diagnostics/scan';
+import { SCAN_UNITS } from '../../settings/common';
 import { post } from '../api';
-import { connectionOf } from '../common-settings';
+import { connectionOf } from '../connection';
 import type { Dialog } from '../dialog';
 import { button, note, table, type Child } from '../dom';
 import { Draft } from '../draft';
 import { extendRow, settingRow } from '../rows';
-import { expandRanges, ranges } from '../rules';
-import type { Setting } from '../setting';
-import { t } from '../text';
+import { say, t } from '../text';
 import { Panel, type Run } from './panel';
-
-export const UNITS: Setting = { label: 'label.units', icon: 'hashtag', rule: ranges(1, 255), fallback: '1-31' };
 
 function unitRow({ unit, state, model, latencyMs }: ScanResult, pick?: (unit: number) => void): Child[] {
   const device = state === 'garbled' ? note('warning', t('scan.garbled')) : (model ?? t('scan.unknownModel'));
@@ -21,8 +18,8 @@ function unitRow({ unit, state, model, latencyMs }: ScanResult, pick?: (unit: nu
 /** One request a unit, so that the flows' own traffic goes on and the scan can stop at any point. */
 export async function scanUnits(run: Run, dialog: Dialog, list: unknown, pick?: (unit: number) => void): Promise<void> {
   const connection = connectionOf(dialog.values);
-  const listed = expandRanges(list, 1, 255);
-  if (!listed) throw new Error(ranges(1, 255).expected());
+  const listed = SCAN_UNITS.kind.parse(list);
+  if (!listed) throw new Error(t('rule.enter', { expected: say(SCAN_UNITS.kind.expected) }));
   // The socket protocol has no unit ids: every one would answer.
   const units = connection.protocol === 'w90-socket' ? listed.slice(0, 1) : listed;
   const rows: Child[][] = [];
@@ -39,7 +36,7 @@ export async function scanUnits(run: Run, dialog: Dialog, list: unknown, pick?: 
 
 /** "Scan", beside the unit. */
 export function addUnitScan(dialog: Dialog): void {
-  const options = new Draft({ units: UNITS }, { units: UNITS.fallback });
+  const options = new Draft({ units: SCAN_UNITS }, { units: SCAN_UNITS.default });
   const pick = (unit: number): void => {
     dialog.set({ unit });
     panel.hide();
@@ -48,5 +45,5 @@ export function addUnitScan(dialog: Dialog): void {
   const row = extendRow(settingRow(options, 'units'), button('refresh', t('scan.again'), start));
   const panel = new Panel(dialog.closed, t('scan.title'), row);
   dialog.beside('unit', button('search', t('scan.start'), start));
-  dialog.place('scan', [panel.element], () => dialog.applies('unit'));
+  dialog.place('scan', [panel.element], { after: 'unit' });
 }

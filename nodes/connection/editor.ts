@@ -1,23 +1,30 @@
+import { GATEWAY_OFFERS, SERIAL_OFFERS } from '../../editor/connection';
 import type { NodeEditor } from '../../editor/define';
-import { monitorSidebar } from '../../monitor/sidebar';
-import { textOf } from '../../editor/rules';
+import { el } from '../../editor/dom';
+import { extend } from '../../editor/setting';
 import { t } from '../../editor/text';
+import { textOf } from '../../lib/values';
+import { monitorSidebar } from '../../monitor/sidebar';
+import { isSerial } from '../../settings/serial';
 import { addPresets } from './editor/presets';
-import { SETTINGS, isSerial } from './editor/settings';
 import { addConnectionTest, addFinder } from './editor/tools';
+import { SETTINGS } from './settings';
 
 export const editor: NodeEditor = {
-  settings: SETTINGS,
+  settings: extend(SETTINGS, { ...SERIAL_OFFERS, ...GATEWAY_OFFERS }),
   sidebar: monitorSidebar,
   label(values) {
     const host = textOf(values.host);
-    const address = isSerial(values) ? textOf(values.path) : host && `${host}:${textOf(values.port) || 502}`;
+    const address = isSerial(values)
+      ? textOf(values.path)
+      : host && `${host}:${textOf(values.port) || SETTINGS.port.default}`;
     return address || t('label.connection');
   },
   prepare(dialog) {
     addPresets(dialog);
     addFinder(dialog);
     addConnectionTest(dialog);
+    dialog.fold('fold.gateway').firstElementChild?.after(el('div', 'rio-remark', t('hint.gateway')));
     dialog.resetMisfit('protocol', 'transport');
   },
 };

@@ -1,24 +1,21 @@
-import { MODBUS_PROTOCOLS, requireProtocol } from '../../lib/devices/device';
-import { DEFAULT_RELAY_COIL, IXN_2VB3, blockAddress } from '../../lib/devices/iwsn/addresses';
+import { IXN_2VB3, blockAddress } from '../../lib/devices/iwsn/addresses';
 import { Iwsn } from '../../lib/devices/iwsn/driver';
+import type { SensorState } from '../../lib/devices/iwsn/freshness';
 import { RAW_PROFILE, profileOf, type Profile } from '../../lib/devices/iwsn/profile';
 import type { Registers } from '../../lib/devices/modbus/driver';
 import { memoize } from '../../lib/memoize';
-import { addressKind } from '../../lib/registers/map';
-import { render } from '../../lib/render';
-import { text } from '../../lib/text';
 import { fromInput } from '../../lib/parse';
-import { isBlank, numberIn, onOffOrToggle, oneOf } from '../../lib/values';
+import { render } from '../../lib/render';
+import { mayRun } from '../../lib/settings';
+import { text } from '../../lib/text';
+import { onOffOrToggle } from '../../lib/values';
+import { defineDevice, type Context, type Inspected } from '../../runtime/behaviour';
 import { inspectField, registersInHex } from '../../runtime/inspect';
-import { perUnit, type Context, type Inspected, type NodeKind } from '../../runtime/kind';
+import { READS } from '../../settings/device-node';
 import { SensorGroup, parseSensors } from './sensors';
+import { IWSN } from './settings';
 
-const DEFAULT_STALE_AFTER_S = 300;
-const YEAR_S = 366 * 86_400;
-
-function chooseProfile(context: Context): Profile {
-  const { settings } = context;
-  const name = settings.get('profile', oneOf(['raw', 'ixn-2vb3', 'map']), isBlank(settings.raw.map) ? 'raw' : 'map');
+function chooseProfile(context: Context, name: string): Profile {
   if (name === 'raw') return RAW_PROFILE;
   return profileOf(name === 'map' ? context.map().fields : IXN_2VB3);
 }
@@ -35,44 +32,49 @@ function inspectBlock({ codecs }: Profile, { buffer, data }: Registers): Inspect
   return [...fields, ...others];
 }
 
-export const iwsn: NodeKind = {
-  name: 'iwsn',
-  defaultAction: 'read',
-  create(context) {
-    const { settings } = context;
-    const sensors = parseSensors(settings.raw.sensors);
-    const profile = chooseProfile(context);
-    const staleAfterMs = 1000 * settings.get('staleAfterS', numberIn(0, YEAR_S), DEFAULT_STALE_AFTER_S);
-    const coil = settings.get('relayCoil', addressKind, DEFAULT_RELAY_COIL);
-    const client = context.client();
-    requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
-    const driverAt = perUnit((unit) => new Iwsn(client, unit));
-    const groupAt = perUnit((unit) => new SensorGroup(driverAt(unit), profile, sensors, staleAfterMs));
-    const liveTexts = memoize((live: number) =>
-      render(text('status.live', { live, all: sensors.length }), context.language),
-    );
+export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
+  const reads = mayRun(values, ...READS);
+  const sensors = parseSensors(reads ? settings.sensors : []);
+  const profile = chooseProfile(context, reads ? settings.profile : 'raw');
+  const coil = settings.relayCoil;
+  const client = context.client();
+  const driverAt = memoize((unit: number) => new Iwsn(client, unit));
+  const groups = new Map<number, SensorGroup>();
+  const groupAt = memoize(
+    (unit) => new SensorGroup(driverAt(unit), profile, sensors, 1000 * settings.staleAfterS),
+    groups,
+  );
 
-    return {
-      actions: {
-        async read({ unit, emit }) {
-          const group = groupAt(unit);
-          await group.read(emit);
-          const fill = group.count('stale', 'empty') > 0 ? 'yellow' : 'green';
-          context.summarise({ fill, shape: 'dot', text: liveTexts(group.count('live')) });
-          return undefined;
-        },
-        identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),
-        scan: async ({ unit }) => ({ payload: await driverAt(unit).scan() }),
-        'read-relay': async ({ unit }) => ({ payload: await driverAt(unit).readRelay(coil) }),
-        'set-relay': async ({ unit, message }) => ({
-          payload: await driverAt(unit).setRelay(coil, fromInput('msg.payload', message.payload, onOffOrToggle)),
-        }),
+  function showCounts(): void {
+    const count = (...states: SensorState[]): number =>
+      [...groups.values()].reduce((sum, group) => sum + group.count(...states), 0);
+    const words = text('status.live', { live: count('live'), all: sensors.length * groups.size });
+    context.summarise({
+      fill: count('stale', 'empty') > 0 ? 'yellow' : 'green',
+      shape: 'dot',
+      text: render(words, context.language),
+    });
+  }
+
+  return {
+    sensors,
+    actions: {
+      async read({ unit, emit }) {
+        await groupAt(unit).read(emit);
+        showCounts();
+        return undefined;
       },
-      start: ({ unit }) => void driverAt(unit),
-      async inspect(unit) {
-        const block = await driverAt(unit).block(sensors[0]?.id ?? 1);
-        return block ? inspectBlock(profile, block) : [];
-      },
-    };
-  },
-};
+      identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),
+      scan: async ({ unit }) => ({ payload: await driverAt(unit).scan() }),
+      'read-relay': async ({ unit }) => ({ payload: await driverAt(unit).readRelay(coil) }),
+      'set-relay': async ({ unit, message }) => ({
+        payload: await driverAt(unit).setRelay(coil, fromInput('msg.payload', message.payload, onOffOrToggle)),
+      }),
+    },
+    start: ({ unit }) => void driverAt(unit),
+    async inspect(unit) {
+      const block = await driverAt(unit).block(sensors[0]?.id ?? 1);
+      return block ? inspectBlock(profile, block) : [];
+    },
+  };
+});

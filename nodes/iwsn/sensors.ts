@@ -1,18 +1,12 @@
 import { systemClock } from '../../lib/clock';
-import { SENSOR_COUNT } from '../../lib/devices/iwsn/addresses';
 import type { Iwsn } from '../../lib/devices/iwsn/driver';
 import { Freshness, type SensorState } from '../../lib/devices/iwsn/freshness';
 import type { Profile } from '../../lib/devices/iwsn/profile';
 import { badConfig, IoError, toIoError } from '../../lib/errors';
 import { quote, text } from '../../lib/text';
-import { fromSetting } from '../../lib/parse';
-import { anyText, integerIn, isBlank, isRecord } from '../../lib/values';
-import type { Output } from '../../runtime/kind';
-
-export interface Sensor {
-  readonly id: number;
-  readonly name: string;
-}
+import { parseSettings } from '../../lib/parse-settings';
+import type { Output, Sensor } from '../../runtime/behaviour';
+import { SENSOR, sensorRows } from './settings';
 
 interface Member {
   readonly sensor: Sensor;
@@ -21,17 +15,11 @@ interface Member {
   state?: SensorState;
 }
 
-export const sensorIdKind = integerIn(1, SENSOR_COUNT);
-
 /** With none listed, the node reads sensor 1. */
-export function parseSensors(setting: unknown): Sensor[] {
-  if (!isBlank(setting) && !Array.isArray(setting)) throw badConfig('iwsn.sensorsNotList', { value: quote(setting) });
-  const entries: unknown[] = Array.isArray(setting) && setting.length > 0 ? setting : [{ id: 1 }];
+export function parseSensors(list: readonly unknown[] = []): Sensor[] {
   const sensors: Sensor[] = [];
-  for (const entry of entries) {
-    const source = isRecord(entry) ? entry : { id: entry };
-    const id = fromSetting('sensors.id', source.id, sensorIdKind);
-    const name = fromSetting('sensors.name', source.name, anyText, `sensor-${id}`);
+  for (const row of sensorRows(list.length > 0 ? list : [1])) {
+    const { id, name } = parseSettings(SENSOR, row, 'sensors.');
     if (sensors.some((other) => other.id === id || other.name === name)) {
       throw badConfig('iwsn.sensorTwice', { id, name: quote(name) });
     }
@@ -89,13 +77,7 @@ export class SensorGroup {
     const state = (member.state = freshness.observe(block?.buffer));
     const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
     const extra = { units: { ...this.profile.units }, sensor: about };
-    emit({
-      payload: this.profile.decode(block),
-      extra,
-      key: sensor.name,
-      oneOfSeveral: this.members.length > 1,
-      state,
-      timestamp: systemClock.wall(),
-    });
+    const hasData = state === 'live' || state === 'unconfirmed';
+    emit({ type: 'sensor', payload: this.profile.decode(block), extra, sensor, state, hasData });
   }
 }

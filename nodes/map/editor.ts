@@ -1,15 +1,16 @@
 import { exportCsv } from '../../lib/tables/export';
-import { NAME } from '../../editor/common-settings';
+import { NAME } from '../../settings/common';
 import type { NodeEditor } from '../../editor/define';
 import { openDialogs, type Dialog } from '../../editor/dialog';
 import { button, el } from '../../editor/dom';
 import { List, listProblem } from '../../editor/list';
-import { settingsOf, type Values } from '../../editor/red';
-import { anyList, integerIn, textOf } from '../../editor/rules';
+import { settingsOf } from '../../editor/red';
+import type { Values } from '../../lib/settings';
+import { anyList, integerIn, textOf } from '../../lib/values';
 import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { hideWhenChanged, readOnce } from '../../editor/tools/read-now';
-import type { Inspected } from '../../runtime/kind';
+import type { Inspected } from '../../runtime/behaviour';
 import { FIELDS, MOST_REGISTERS, fieldOf } from './editor/fields';
 import { Importer } from './editor/import';
 
@@ -48,8 +49,8 @@ function prepare(dialog: Dialog): void {
     read,
   );
   dialog.watch(() => (save.disabled = read.disabled = list.rows.length === 0));
-  dialog.place('import', [importer.panel.element]);
-  dialog.place('fields', [list.element, el('div', 'rio-remark', t('hint.fields'))]);
+  dialog.place('import', [importer.panel.element], { after: 'name' });
+  dialog.fill('fields', list.element, el('div', 'rio-remark', t('hint.fields')));
   dialog.place('read', [reading.element]);
   hideWhenChanged(dialog, reading, () => dialog.values.fields);
   importer.resume();
@@ -59,19 +60,18 @@ export const editor: NodeEditor = {
   settings: {
     name: NAME,
     fields: {
-      label: 'label.fields',
-      rule: anyList,
+      kind: anyList,
       initial: [],
-      check: (values) => (FIELDS.rows(values).length === 0 ? t('map.empty') : listProblem(FIELDS, values)?.text),
+      problem: (values) => (FIELDS.rows(values).length === 0 ? t('map.empty') : listProblem(FIELDS, values)?.text),
     },
     maxRegisters: {
-      label: 'label.maxRegisters',
+      fold: 'fold.limits',
       icon: 'arrows-h',
       suffix: 'suffix.registers',
-      rule: integerIn(1, MOST_REGISTERS),
-      fallback: MOST_REGISTERS,
+      kind: integerIn(1, MOST_REGISTERS),
+      default: MOST_REGISTERS,
     },
-    maxGap: { label: 'label.maxGap', icon: 'ellipsis-h', rule: integerIn(0, 2000), fallback: 0, hint: 'hint.maxGap' },
+    maxGap: { fold: 'fold.limits', icon: 'ellipsis-h', kind: integerIn(0, 2000), default: 0, hint: 'hint.maxGap' },
   },
   label: (values) => t('map.label', { count: FIELDS.rows(values).length }),
   prepare,

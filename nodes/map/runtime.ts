@@ -1,4 +1,7 @@
 import { parseMap } from '../../lib/registers/map';
-import { ConfigType } from '../../runtime/config-node';
+import { MAPS } from '../../runtime/config-types';
+import type { Red } from '../../runtime/red';
 
-export const mapType = new ConfigType('remote-io-map', (settings) => parseMap(settings.raw));
+export function registerMap(RED: Red): void {
+  MAPS.register(RED, parseMap);
+}

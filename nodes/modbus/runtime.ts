@@ -1,25 +1,25 @@
-import { MODBUS_PROTOCOLS, requireProtocol } from '../../lib/devices/device';
 import { ModbusDevice } from '../../lib/devices/modbus/driver';
 import { fetchPlanned, readMapped, writeMapped } from '../../lib/devices/modbus/mapped';
 import { badInput } from '../../lib/errors';
-import { ADDRESS_COUNT, isBitTable } from '../../lib/registers/field';
-import { addressKind, tableKind, unitsOf } from '../../lib/registers/map';
+import { isBitTable } from '../../lib/registers/field';
+import { unitsOf } from '../../lib/registers/map';
 import { Plan } from '../../lib/registers/plan';
 import { hex } from '../../lib/text';
 import { fromInput } from '../../lib/parse';
-import { integerIn, isBlank, onOff } from '../../lib/values';
+import { memoize } from '../../lib/memoize';
+import type { Parsed } from '../../lib/settings';
+import { integerIn, onOff } from '../../lib/values';
 import { inspectField } from '../../runtime/inspect';
-import { perUnit, type Behaviour, type Context, type Inspected, type NodeKind } from '../../runtime/kind';
+import { defineDevice, type Behaviour, type Context, type Inspected } from '../../runtime/behaviour';
+import { MODBUS } from './settings';
 
 type DeviceAt = (unit: number) => ModbusDevice;
 
 const registerKind = integerIn(0, 0xffff);
 const MOST_INSPECTED = 500;
 
-function byAddress({ settings }: Context, deviceAt: DeviceAt, many: boolean): Behaviour {
-  const tableOf = settings.orMessage('table', tableKind, 'holding');
-  const addressOf = settings.orMessage('address', addressKind);
-  const quantityOf = settings.orMessage('quantity', integerIn(1, ADDRESS_COUNT), 1);
+function byAddress(settings: Parsed<typeof MODBUS.settings>, deviceAt: DeviceAt): Behaviour<'read' | 'write'> {
+  const { table: tableOf, address: addressOf, quantity: quantityOf, forceMultiple: many } = settings;
   return {
     actions: {
       read: async ({ unit, message }) => ({
@@ -48,7 +48,7 @@ function byAddress({ settings }: Context, deviceAt: DeviceAt, many: boolean): Be
   };
 }
 
-function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour {
+function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour<'read' | 'write'> {
   const plan = new Plan(context.map(), 'ABCD');
   const units = unitsOf(plan.map.fields);
   return {
@@ -68,15 +68,8 @@ function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour 
   };
 }
 
-export const modbus: NodeKind = {
-  name: 'modbus',
-  defaultAction: 'read',
-  create(context) {
-    const { settings } = context;
-    const many = settings.get('forceMultiple', onOff, false);
-    const client = context.client();
-    requireProtocol(client.bus, 'Modbus', MODBUS_PROTOCOLS);
-    const deviceAt = perUnit((unit) => new ModbusDevice(client, unit));
-    return (isBlank(settings.raw.map) ? byAddress : byName)(context, deviceAt, many);
-  },
-};
+export const modbus = defineDevice('modbus', MODBUS, (context, settings) => {
+  const client = context.client();
+  const deviceAt = memoize((unit: number) => new ModbusDevice(client, unit));
+  return settings.map ? byName(context, deviceAt, settings.forceMultiple) : byAddress(settings, deviceAt);
+});

@@ -5,9 +5,25 @@ import { integerIn, isBlank, isRecord, onOff, oneOf, type Kinds } from '../../li
 import { NotSettable } from '../../simulator/devices/device';
 import type { Faults } from '../../simulator/faults';
 import { GATEWAY_LINES, type Simulation } from '../../simulator/simulation';
-import { unitKind } from '../../runtime/flow-node';
+import { unitKind } from '../../settings/common';
+import type { GatewaySettings } from '../../simulator/gateway';
+import type { SocketRules } from '../../simulator/sockets';
 import type { Message } from '../../runtime/red';
-import { GATEWAY_KINDS } from './spec';
+import { SETTINGS } from './settings';
+
+const GATEWAY_KINDS: Kinds<GatewaySettings & SocketRules> = {
+  slaveTimeoutMs: SETTINGS.slaveTimeoutMs.kind,
+  readCacheMs: SETTINGS.readCacheMs.kind,
+  queueLimit: integerIn(0, 1000),
+  highestUnit: integerIn(1, 254),
+  serialProtocol: oneOf(['modbus-rtu', 'modbus-ascii']),
+  protocolException: onOff,
+  crcException: integerIn(0, 2),
+  timeoutException: onOff,
+  busyException: onOff,
+  idleCloseS: SETTINGS.idleCloseS.kind,
+  clientLimit: SETTINGS.clientLimit.kind,
+};
 
 const FAULT_KINDS: Kinds<Omit<Faults, 'tamper'>> = {
   silent: onOff,

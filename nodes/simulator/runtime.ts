@@ -1,14 +1,15 @@
 import { systemClock } from '../../lib/clock';
 import { badConfig, IoError, reasonOf } from '../../lib/errors';
 import { Simulation } from '../../simulator/simulation';
-import type { Red, RedNode } from '../../runtime/red';
-import { forFlow, refuseAll } from '../../runtime/report';
-import { Settings } from '../../runtime/settings';
+import { registerNode, type Host, type Running } from '../../runtime/node-type';
+import type { Red } from '../../runtime/red';
+import { forFlow } from '../../runtime/report';
 import { wordStatus } from '../../runtime/status';
 import { control, hasFault } from './control';
 import { specOf } from './spec';
 
-function run(RED: Red, node: RedNode, simulation: Simulation): void {
+function run({ RED, node, values }: Host): Running {
+  const simulation = new Simulation(specOf(values));
   const showState = (): void =>
     node.status(hasFault(simulation) ? wordStatus('yellow', 'fault on') : wordStatus('green', 'simulating'));
   const explain = (error: unknown): IoError =>
@@ -25,25 +26,13 @@ function run(RED: Red, node: RedNode, simulation: Simulation): void {
     node.status(wordStatus('red', 'port in use'));
     node.error(explain(error), {});
   });
-  node.on('input', (message, _send, done) => {
-    control(simulation, message)
-      .then(showState)
-      .then(
-        () => done(),
-        (error: unknown) => done(explain(error)),
-      )
-      .catch((error: unknown) => node.error(reasonOf(error)));
-  });
-  node.on('close', (done) => void simulation.stop().then(done, done));
+  return {
+    input: (message) =>
+      control(simulation, message).then(showState, (error: unknown) => Promise.reject(explain(error))),
+    close: () => simulation.stop(),
+  };
 }
 
 export function registerSimulator(RED: Red): void {
-  RED.nodes.registerType('remote-io-simulator', function (config) {
-    RED.nodes.createNode(this, config);
-    try {
-      run(RED, this, new Simulation(specOf(new Settings(config))));
-    } catch (error) {
-      refuseAll(RED, this, config, error);
-    }
-  });
+  registerNode(RED, 'simulator', run);
 }

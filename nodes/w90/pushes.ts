@@ -3,7 +3,7 @@ import { changesBetween, readPush, type Change } from '../../lib/devices/w90/cha
 import { toStates } from '../../lib/devices/w90/protocol';
 import { feedOf } from '../../lib/devices/w90/socket';
 import type { LinkState } from '../../lib/link/link';
-import type { Output } from '../../runtime/kind';
+import type { Output } from '../../runtime/behaviour';
 
 export interface PushEvents {
   pushed(output: Output): void;
@@ -29,10 +29,10 @@ export class Pushes {
       const { changes, isEvent } = readPush(this.told ?? before, inputs, feed.pushMode);
       this.told = inputs;
       events.pushed({
+        type: 'push',
         payload: { inputs: toStates(inputs) },
         extra: { changes },
         events: isEvent ? changes.map(({ channel }) => `inputs/${channel}`) : undefined,
-        partial: true,
       });
     };
     const onLink = (state: LinkState): void => {

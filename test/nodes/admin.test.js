@@ -132,7 +132,7 @@ describe('the admin routes, with adminAuth and a custom httpAdminRoot', function
       { id: 'n', z: 'tab', x: 0, y: 0, type: 'remote-io-modbus', connection: 'c', address: 5, pollMs: 20, wires: [] },
     ]);
     await until(() => sim.seen.length > 0);
-    assert.equal((await ok('probe', { connection: { ...connection, host: '${UNSET_HOST}' } })).borrowed, true);
+    assert.equal((await ok('probe', { connection })).borrowed, true);
     await ok('read', { connection, node: { type: 'remote-io-modbus', address: 0 } });
     assert.equal((await call('remote-io/read', { connection, node: { type: 'remote-io-iwsn', unit: 9 } })).status, 502);
     assert.deepEqual([sim.connections, (await ok('monitor')).selected.status.units.length], [1, 1]);

@@ -2,8 +2,7 @@
 const FakeTimers = require('@sinonjs/fake-timers');
 const { Bus } = require('../../dist/lib/bus/bus');
 const { Client } = require('../../dist/lib/bus/client');
-const { busSettingsOf } = require('../../dist/nodes/connection/settings');
-const { Settings } = require('../../dist/runtime/settings');
+const { busSettingsOf } = require('../../dist/nodes/connection/runtime');
 const { hexOf } = require('./frames');
 
 function fakeClock() {
@@ -47,7 +46,7 @@ async function benchTop(settings, answer = () => undefined) {
     },
   };
   const name = `line-${lineCount++}`;
-  top.bus = new Bus(busSettingsOf(new Settings({ host: name, path: name, ...settings })), clock, transport);
+  top.bus = new Bus(busSettingsOf({ host: name, path: name, ...settings }), clock, transport);
   top.client = new Client(top.bus);
   /** Lets time pass until the work is over. */
   top.run = async (work) => {

@@ -1,9 +1,9 @@
 // The editor's tables of settings, loaded without a browser.
 const vm = require('node:vm');
 const { bundle } = require('../../scripts/build-editor');
-const { catalogue } = require('../../scripts/sources');
+const { editorCatalogue } = require('../../scripts/sources');
 
-const english = catalogue('en-US', 'editor');
+const english = editorCatalogue('en-US');
 
 /** `configNodes` is what `RED.nodes.node` finds, by id. */
 function loadEditors(configNodes = {}) {

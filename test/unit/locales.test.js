@@ -66,17 +66,16 @@ describe("the editor's keys", () => {
       .filter(wanted)
       .map((file) => read(file))
       .join('\n');
-  const scripts = textOf((file) => file.endsWith('.ts') && isEditorSource(file));
-  const forms = textOf((file) => file.endsWith('form.html'));
-  const literal = [
-    ...all(forms, /data-i18n="([^"]+)"/g),
-    ...all(scripts, /'(\w+\.[\w.-]+)'/g).filter((key) => groups.has(key.split('.')[0])),
-  ];
+  const scripts = textOf((file) => file.endsWith('.ts') && (isEditorSource(file) || /settings/.test(file)));
+  const literal = [...all(scripts, /'(\w+\.[\w.-]+)'/g).filter((key) => groups.has(key.split('.')[0]))];
 
   // The compiler checks the keys that are put together from a group and a value.
   it('all exist', () => {
     assert.deepEqual(
-      literal.filter((key) => !keys.includes(key) && key !== 'clipboard.copyMessageValue'),
+      literal.filter(
+        (key) =>
+          !keys.includes(key) && !(key in catalogue('en-US', 'messages')) && key !== 'clipboard.copyMessageValue',
+      ),
       [],
     );
   });

@@ -2,6 +2,7 @@ export const INPUT_COUNT = 5;
 export const RELAY_COUNT = 6;
 export const BAUD_RATES = [9600, 19200, 38400, 57600, 115200] as const;
 export const RELAY_STATES = [false, true, 'clock'] as const;
+export const GROUPS = ['inputs', 'counters', 'relays', 'latches', 'climate'] as const;
 export const MODES = ['value', 'falling', 'rising'] as const;
 
 export interface Point {

@@ -5,12 +5,10 @@ import { text, type Text } from '../../text';
 import { namedValues } from '../../parse';
 import { integerIn, oneOf, upTo } from '../../values';
 import { exceptionOf } from '../device';
-import { BAUD_RATES, INPUT_COUNT, RELAY_COUNT, RELAY_STATES } from './addresses';
+import { BAUD_RATES, GROUPS, INPUT_COUNT, RELAY_COUNT, RELAY_STATES } from './addresses';
 import { W509Wire } from './wire';
 
 export type RelayState = (typeof RELAY_STATES)[number];
-
-export const GROUPS = ['inputs', 'counters', 'relays', 'latches', 'climate'] as const;
 
 export interface Selection {
   readonly groups: readonly (typeof GROUPS)[number][];

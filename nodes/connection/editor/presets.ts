@@ -1,9 +1,9 @@
-import { FACTORY_GATEWAY } from '../../../editor/common-settings';
+import { FACTORY_GATEWAY } from '../../../settings/common';
 import type { Dialog } from '../../../editor/dialog';
 import { Draft } from '../../../editor/draft';
-import type { Values } from '../../../editor/red';
+import type { Values } from '../../../lib/settings';
 import { settingRow } from '../../../editor/rows';
-import { oneOf } from '../../../editor/rules';
+import { oneOf } from '../../../lib/values';
 import { t, type TextKey } from '../../../editor/text';
 
 interface Preset {
@@ -43,13 +43,13 @@ export function addPresets(dialog: Dialog): void {
   const chosen = ({ preset }: Values): Preset | undefined => PRESETS[String(preset)];
   const draft = new Draft({
     preset: {
-      label: 'label.preset',
       icon: 'magic',
-      rule: oneOf(Object.keys(PRESETS), (id) => PRESETS[id]?.label() ?? id),
+      kind: oneOf(Object.keys(PRESETS)),
+      choiceLabel: (id) => PRESETS[id]?.label() ?? id,
       blank: 'blank.preset',
       hint: (values) => chosen(values)?.hint,
     },
   });
   draft.onChange(() => dialog.set(chosen(draft.values)?.values ?? {}));
-  dialog.place('preset', [settingRow(draft, 'preset')]);
+  dialog.place('preset', [settingRow(draft, 'preset')], { after: 'name' });
 }

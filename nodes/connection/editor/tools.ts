@@ -1,6 +1,6 @@
 import type { ScanResult } from '../../../lib/diagnostics/scan';
 import { post } from '../../../editor/api';
-import { SEARCH, UNIT } from '../../../editor/common-settings';
+import { SEARCH, UNIT } from '../../../settings/common';
 import type { Dialog } from '../../../editor/dialog';
 import { button, el, note, redraw } from '../../../editor/dom';
 import { Draft } from '../../../editor/draft';
@@ -16,24 +16,26 @@ function verdictOf({ unit, state, model, latencyMs }: ScanResult): HTMLElement {
 }
 
 export function addConnectionTest(dialog: Dialog): void {
-  const options = new Draft({ unit: { ...UNIT, label: 'label.testUnit', fromMessage: undefined } }, { unit: 1 });
+  const options = new Draft({ unit: { ...UNIT, label: 'label.testUnit' } }, { unit: 1 });
   const panel = new Panel(dialog.closed, t('test.start'));
   const start = button('stethoscope', t('test.start'), () =>
     panel.start(async (run) => {
-      const connection = { ...dialog.checked(), id: dialog.node.id };
+      const connection = { ...dialog.checked(), id: dialog.node.id, z: dialog.node.z };
       const result = await post<ScanResult & { borrowed: boolean }>('probe', { connection, ...options.checked() });
       run.show(verdictOf(result), el('div', 'rio-remark', result.borrowed ? t('test.borrowed') : ''));
     }),
   );
   // A verdict on other settings would mislead.
   dialog.onChange(() => panel.hide());
-  dialog.place('test', [extendRow(settingRow(options, 'unit'), start), panel.element]);
+  dialog.place('test', [el('hr'), extendRow(settingRow(options, 'unit'), start), panel.element]);
 }
 
 /** Opening the finder sends nothing: the search starts only once its address has been in view. */
 export function addFinder(dialog: Dialog): void {
-  const initial = Object.entries(SEARCH).map(([name, { fallback }]) => [name, fallback] as const);
-  const search = new Draft(SEARCH, Object.fromEntries(initial));
+  const { searchAddress, searchPort, replyPort } = SEARCH;
+  const settings = { searchAddress, searchPort, replyPort };
+  const initial = Object.entries(settings).map(([name, setting]) => [name, setting.default] as const);
+  const search = new Draft(settings, Object.fromEntries(initial));
   const pick = (host: string): void => {
     dialog.set({ host });
     panel.hide();
@@ -51,7 +53,7 @@ export function addFinder(dialog: Dialog): void {
     'host',
     button('binoculars', t('find.title'), () => panel.open()),
   );
-  dialog.place('finder', [panel.element], () => dialog.applies('host'));
+  dialog.place('finder', [panel.element], { after: 'host' });
 
   const link = el('span', 'rio-end');
   dialog.beside('port', link);

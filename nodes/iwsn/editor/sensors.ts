@@ -1,29 +1,23 @@
 import { SENSOR_COUNT } from '../../../lib/devices/iwsn/addresses';
 import { post } from '../../../editor/api';
-import { connectionOf } from '../../../editor/common-settings';
+import { connectionOf } from '../../../editor/connection';
 import type { Dialog } from '../../../editor/dialog';
 import { button, checkbox, el, note } from '../../../editor/dom';
 import { List, firstUnused, type ListSpec } from '../../../editor/list';
-import type { Values } from '../../../editor/red';
-import { anyText, integerIn, numberOf, sequence, textOf } from '../../../editor/rules';
-import { isRecord, type Settings } from '../../../editor/setting';
 import { t } from '../../../editor/text';
 import { Panel, type Run } from '../../../editor/tools/panel';
+import type { Values } from '../../../lib/settings';
+import { numberOf, sequence, textOf } from '../../../lib/values';
+import { SENSOR, sensorRows } from '../settings';
 
-const defaultName = ({ id }: Values): string => `sensor-${textOf(id)}`;
-export const sensorName = (sensor: Values): string => textOf(sensor.name) || defaultName(sensor);
-
-const COLUMNS: Settings = {
-  id: { label: 'column.sensorId', rule: integerIn(1, SENSOR_COUNT), required: true },
-  name: { label: 'label.name', rule: anyText, fallback: defaultName },
-};
+export const sensorName = (sensor: Values): string => textOf(sensor.name) || SENSOR.name.default(sensor);
 
 export const SENSORS: ListSpec = {
   name: 'sensors',
   most: SENSOR_COUNT,
   texts: { add: 'sensors.add', empty: 'sensors.empty', repeated: 'sensors.repeated' },
-  rows: ({ sensors }) => (Array.isArray(sensors) ? sensors.map((id: unknown) => (isRecord(id) ? id : { id })) : []),
-  columns: () => COLUMNS,
+  rows: ({ sensors }) => sensorRows(sensors),
+  columns: () => SENSOR,
   identities: (sensor) => [`id ${textOf(sensor.id)}`, `name ${sensorName(sensor)}`],
   newRow: (rows) => ({ id: firstUnused(rows, 'id') }),
 };
@@ -68,7 +62,5 @@ export function addSensors(dialog: Dialog): void {
   list.toolbar.append(button('search', t('sensors.scan'), () => panel.start(scan)));
   dialog.onChange(showTicks);
   const heading = el('div', 'rio-heading', t('label.sensors'));
-  dialog.place('sensors', [el('div', 'rio-section', heading, list.element, panel.element)], () =>
-    dialog.applies('sensors'),
-  );
+  dialog.fill('sensors', el('div', 'rio-section', heading, list.element, panel.element));
 }

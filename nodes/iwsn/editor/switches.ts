@@ -1,12 +1,12 @@
 // How to set a concentrator's switches. Nothing here is saved, or sent to the device.
-import { protocolOf } from '../../../editor/common-settings';
+import { protocolOf } from '../../../editor/connection';
 import type { Dialog } from '../../../editor/dialog';
 import { el, svg } from '../../../editor/dom';
 import { Draft } from '../../../editor/draft';
-import { configNode, type Values } from '../../../editor/red';
+import { configNode } from '../../../editor/red';
 import { settingRows } from '../../../editor/rows';
-import { isBlank, numberOf, oneOf, sequence } from '../../../editor/rules';
-import type { Settings } from '../../../editor/setting';
+import { isBlank, numberOf, oneOf, sequence } from '../../../lib/values';
+import type { Settings, Values } from '../../../lib/settings';
 import { t } from '../../../editor/text';
 
 /** By position of the rotary switch. */
@@ -21,11 +21,11 @@ const hexDigit = (value: number): string => value.toString(16).toUpperCase();
 const hasDip = ({ model }: Values): boolean => model !== ETHERNET_MODEL;
 
 const CHOICES: Settings = {
-  model: { label: 'column.model', rule: oneOf([SERIAL_MODELS, ETHERNET_MODEL]) },
-  radio: { label: 'switches.radio', rule: oneOf(sequence(0, 15), hexDigit) },
-  group: { label: 'switches.group', rule: oneOf(sequence(0, 7)) },
-  node: { label: 'label.unit', rule: oneOf(UNITS), applies: hasDip },
-  baud: { label: 'label.baudRate', rule: oneOf(BAUD_RATES), applies: hasDip },
+  model: { label: 'column.model', kind: oneOf([SERIAL_MODELS, ETHERNET_MODEL]) },
+  radio: { label: 'switches.radio', kind: oneOf(sequence(0, 15)), choiceLabel: (radio) => hexDigit(Number(radio)) },
+  group: { label: 'switches.group', kind: oneOf(sequence(0, 7)) },
+  node: { label: 'label.unit', kind: oneOf(UNITS), applies: hasDip },
+  baud: { label: 'label.baudRate', kind: oneOf(BAUD_RATES), applies: hasDip },
 };
 
 function words(x: number, y: number, text: string, style = ''): SVGElement {
@@ -106,5 +106,5 @@ export function addSwitches(dialog: Dialog): void {
   });
   draft.watch(() => picture.replaceChildren(drawing(draft.values)));
   const choices = el('div', 'rio-columns', ...settingRows(draft));
-  dialog.place('switches', [choices, picture, el('div', 'rio-remark', t('hint.switches'))]);
+  dialog.fold('fold.switches').append(choices, picture, el('div', 'rio-remark', t('hint.switches')));
 }

@@ -10,12 +10,12 @@ import {
   type Field,
   type FieldType,
 } from '../../../lib/registers/field';
-import { addressRule } from '../../../editor/common-settings';
+import { addressKind } from '../../../settings/common';
 import { withoutBlanks } from '../../../editor/draft';
 import type { ListSpec } from '../../../editor/list';
-import type { Values } from '../../../editor/red';
-import { anyNumber, anyText, integerIn, numberOf, oneOf, textOf, wordOf } from '../../../editor/rules';
-import { isRecord, mayBe, type Settings } from '../../../editor/setting';
+import { mayBe, type Values } from '../../../lib/settings';
+import { anyNumber, anyText, integerIn, isRecord, numberOf, oneOf, textOf, wordOf } from '../../../lib/values';
+import type { DialogSettings } from '../../../editor/setting';
 import { t } from '../../../editor/text';
 
 export const MOST_REGISTERS = 125;
@@ -31,44 +31,49 @@ const isNumeric = (row: Values): boolean => /\d/.test(typeOf(row));
 const REGISTER_TYPE = oneOf(FIELD_TYPES);
 const BIT_TYPE = oneOf(['bool']);
 
-const COLUMNS: Settings = {
+const COLUMNS: DialogSettings = {
   name: {
     label: 'label.name',
-    rule: anyText,
+    kind: anyText,
     required: true,
-    check: ({ name }) => (name === '__proto__' ? t('map.reservedName') : undefined),
+    problem: ({ name }) => (name === '__proto__' ? t('map.reservedName') : undefined),
   },
-  table: { label: 'label.table', rule: oneOf(TABLES, (table) => t(`shortTable.${table}`)), fallback: 'holding' },
-  address: { label: 'label.address', rule: addressRule, required: true },
+  table: {
+    label: 'label.table',
+    kind: oneOf(TABLES),
+    choiceLabel: (table) => `shortTable.${table}`,
+    default: 'holding',
+  },
+  address: { label: 'label.address', kind: addressKind, required: true },
   type: {
     label: 'column.type',
-    rule: (row) => (inRegisters(row) ? REGISTER_TYPE : BIT_TYPE),
-    fallback: 'uint16',
+    kind: (row) => (inRegisters(row) ? REGISTER_TYPE : BIT_TYPE),
+    default: 'uint16',
     applies: inRegisters,
   },
   length: {
     label: 'column.length',
-    rule: integerIn(1, MAX_STRING_LENGTH),
+    kind: integerIn(1, MAX_STRING_LENGTH),
     required: ({ type }) => wordOf(type) === 'string',
     applies: (row) => inRegisters(row) && mayBe(row.type, 'string'),
   },
   bit: {
     label: 'column.bit',
-    rule: integerIn(0, 15),
+    kind: integerIn(0, 15),
     required: ({ type }) => wordOf(type) === 'bit',
     applies: (row) => inRegisters(row) && mayBe(row.type, 'bit'),
   },
-  order: { label: 'column.order', rule: oneOf(ORDERS), blank: 'blank.order', applies: inRegisters },
+  order: { label: 'column.order', kind: oneOf(ORDERS), blank: 'blank.order', applies: inRegisters },
   scale: {
     label: 'column.scale',
-    rule: anyNumber,
-    fallback: 1,
+    kind: anyNumber,
+    default: 1,
     applies: isNumeric,
-    check: ({ scale }) => (numberOf(scale) === 0 ? t('map.zeroScale') : undefined),
+    problem: ({ scale }) => (numberOf(scale) === 0 ? t('map.zeroScale') : undefined),
   },
-  offset: { label: 'column.offset', rule: anyNumber, fallback: 0, applies: isNumeric },
-  unit: { label: 'column.unit', rule: anyText },
-  invalid: { label: 'column.invalid', rule: anyNumber, applies: isNumeric },
+  offset: { label: 'column.offset', kind: anyNumber, default: 0, applies: isNumeric },
+  unit: { label: 'column.unit', kind: anyText },
+  invalid: { label: 'column.invalid', kind: anyNumber, applies: isNumeric },
 };
 
 /** A row with its defaults filled in, and its numerals as numbers. */

@@ -4,7 +4,8 @@ import { postBytes } from '../../../editor/api';
 import type { Dialog } from '../../../editor/dialog';
 import { button, el, note, table, type Child } from '../../../editor/dom';
 import type { List } from '../../../editor/list';
-import { textOf } from '../../../editor/rules';
+import { textOf } from '../../../lib/values';
+import { labelOf } from '../../../editor/setting';
 import { t } from '../../../editor/text';
 import { Panel } from '../../../editor/tools/panel';
 import { FIELDS, appendFields } from './fields';
@@ -35,7 +36,7 @@ function preview(fields: readonly Field[]): HTMLElement[] {
   const more = fields.length > PREVIEW_ROWS ? t('import.more', { count: PREVIEW_ROWS }) : '';
   return [
     table(
-      columns.map(([, { label }]) => t(label)),
+      columns.map((column) => labelOf(...column)),
       rows,
     ),
     el('div', 'rio-remark', more),

@@ -1,12 +1,12 @@
 import { BAUD_RATES, MODES, RELAY_COUNT } from '../../../lib/devices/si-w509/addresses';
-import { integerIn, isBlank, oneOf, wordOf, type Rule } from '../../../editor/rules';
+import { integerIn, isBlank, oneOf, wordOf, type Kind } from '../../../lib/values';
 import { t } from '../../../editor/text';
 import { deviceValue, type Shape, type ShapeOf } from '../../../editor/tools/device-values';
 
 const clockTime = integerIn(10, 65535);
-const modeName = oneOf(MODES, (mode) => t(`mode.${mode}`));
+const modeName = oneOf(MODES);
 const modeCode = integerIn(0, MODES.length - 1);
-const mode: Rule = { ...modeName, accepts: (value) => modeName.accepts(value) || modeCode.accepts(value) };
+const mode: Kind<unknown> = { ...modeName, parse: (value) => modeName.parse(value) ?? modeCode.parse(value) };
 
 const DEVICE_SETTINGS: Shape = {
   channels: RELAY_COUNT,
@@ -15,7 +15,7 @@ const DEVICE_SETTINGS: Shape = {
     powerOn: deviceValue('device.powerOn'),
     clockHighMs: deviceValue('device.clockHighMs', clockTime),
     clockLowMs: deviceValue('device.clockLowMs', clockTime),
-    modes: deviceValue('device.modes', mode),
+    modes: { ...deviceValue('device.modes', mode), choiceLabel: (name) => `mode.${name}` },
   },
   single: { invertRelays: deviceValue('device.invertRelays'), invertInputs: deviceValue('device.invertInputs') },
 };
@@ -29,7 +29,7 @@ const ADDRESS: Shape = {
     baudRate: {
       ...deviceValue('device.baudRate', oneOf(BAUD_RATES)),
       hint: 'hint.setAddress',
-      check: ({ unit, baudRate }) => (isBlank(unit) || isBlank(baudRate) ? undefined : t('rule.oneAtATime')),
+      problem: ({ unit, baudRate }) => (isBlank(unit) || isBlank(baudRate) ? undefined : t('rule.oneAtATime')),
     },
   },
 };

@@ -1,0 +1,6 @@
+import type { RegisterMap } from '../lib/registers/map';
+import { ConfigType } from './config-node';
+import type { Connection } from './connection';
+
+export const CONNECTIONS = new ConfigType<Connection>('connection');
+export const MAPS = new ConfigType<RegisterMap>('map');
