@@ -117,7 +117,13 @@ class FlowNode implements Running {
     for (const poller of this.pollers) poller.stop();
     this.watch?.stop();
     const idle = new Promise<void>((resolve) => (this.unfinished === 0 ? resolve() : (this.onIdle = resolve)));
-    await within(systemClock, CLOSE_LIMIT_MS, Promise.all([this.leave(), idle, this.behaviour.close?.()]));
+    // The connection is left last, since what a behaviour does on closing may still need the link.
+    await within(
+      systemClock,
+      CLOSE_LIMIT_MS,
+      Promise.all([this.joined?.client.close(), idle, this.behaviour.close?.()]),
+    );
+    await this.leave();
   }
 
   private sourcesOf(message: Message): Source[] {

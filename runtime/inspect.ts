@@ -10,8 +10,9 @@ export function registersInHex(registers: Buffer, first: number, count: number):
 /** `first` is the address at which the registers start. */
 export function inspectField(codec: Codec, registers: Buffer, first: number): Inspected {
   const { name, address, unit } = codec.field;
-  const raw = registersInHex(registers, address - first, codec.width);
-  return { name, address, unit, raw, value: codec.decode(registers, 2 * (address - first)) };
+  const words = codec.registerBytes / 2;
+  const raw = registersInHex(registers, (address - first) * words, codec.width * words);
+  return { name, address, unit, raw, value: codec.valueIn(registers, first) };
 }
 
 export function inspectPoints(payload: unknown): Inspected[] {

@@ -14,6 +14,7 @@ function editorMade() {
   const needs = {
     connection: { host: '127.0.0.1' },
     map: { fields: [{ name: 'x', address: 0 }] },
+    modbus: { connection: 'line', address: 0 },
     simulator: { d: true },
   };
   return nodeFolders().map((folder) =>
@@ -72,7 +73,7 @@ for (const version of [4, 5]) {
       const leftovers = Object.keys(english).flatMap((key) => {
         return english[key] !== chinese[key] && english[key].includes(' ') && !/^\W*\{/.test(english[key])
           ? [key, english[key]]
-          : key;
+          : [key].filter(() => key.includes('.'));
       });
       const check = async (part, name) => {
         const text = await part.evaluate((element) => {
