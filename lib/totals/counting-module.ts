@@ -25,8 +25,8 @@ export class CountingModule {
     private readonly user: TotalsUser,
   ) {
     driver.counterListener = {
-      read: (channel, raw) => {
-        for (const each of totals.all()) each.read(channel, raw);
+      read: (channel, received) => {
+        for (const each of totals.all()) each.read(channel, received);
       },
       cleared: (channel, confirmed) => {
         for (const each of totals.all()) each.cleared(channel, confirmed);
@@ -57,8 +57,9 @@ export class CountingModule {
   }
 
   async clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
+    const since = this.client.bus.clock.now();
     if (!this.joined || !this.totals.own.loaded) await this.open();
-    return this.driver.clearCounters(channels);
+    return this.driver.clearCounters(channels, { since });
   }
 
   /** Reads first, so that every pulse lands on one side of the reset. Returns the totals that were closed. */

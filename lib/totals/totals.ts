@@ -1,5 +1,6 @@
 import type { Clock } from '../clock';
-import { INPUT_COUNT } from '../devices/si-w509/addresses';
+import { INPUT_COUNT, type CounterOrder } from '../devices/si-w509/addresses';
+import { counterValue } from '../devices/si-w509/driver';
 import { badConfig, reasonOf } from '../errors';
 import type { Text } from '../text';
 import { fromStored, toStored, type TotalsData } from './format';
@@ -41,6 +42,7 @@ export class Totals {
   constructor(
     private readonly store: TotalsStore,
     private readonly clock: Clock,
+    private readonly counterOrder: CounterOrder = 'ABCD',
   ) {
     this.saver = new Saver(
       () => store.save(toStored(this.state, INPUT_COUNT, (this.wallOffset = clock.wall() - clock.now()))),
@@ -87,7 +89,8 @@ export class Totals {
     return this.state.counts[channel];
   }
 
-  read(channel: number, raw: number): void {
+  read(channel: number, received: number): void {
+    const raw = counterValue(received, this.counterOrder);
     const { state } = this;
     const before = state.counts[channel];
     const count = (state.counts[channel] = afterReading(before, raw, this.clock.now()));

@@ -1,5 +1,6 @@
 // Totals on a host that is not ideal: its clock steps, and its storage is slow, fails or never answers.
 const assert = require('node:assert/strict');
+const { counterValue } = require('../../dist/lib/devices/si-w509/driver');
 const { Totals } = require('../../dist/lib/totals/totals');
 const { fakeClock } = require('../support/bench-top');
 
@@ -33,6 +34,13 @@ function host() {
   };
   return it;
 }
+
+describe("a counter's byte order", () => {
+  it('can be any of the four', () => {
+    const received = { ABCD: 0xf1020304, CDAB: 0x0304f102, BADC: 0x02f10403, DCBA: 0x040302f1 };
+    for (const [order, value] of Object.entries(received)) assert.equal(counterValue(value, order), 0xf1020304, order);
+  });
+});
 
 describe('totals and the host', () => {
   const gaps = {

@@ -13,9 +13,27 @@ export const MODELS = new Map([
   [0x0003, 'iWSN-200E'],
 ]);
 
-/** Assumed to hold for every sensor model; it is documented for the iXN-2VB3. */
-export function blockAddress(sensor: number): number {
-  return 256 * sensor + 0x41;
+/** Where each sensor's registers are. */
+export interface BlockLayout {
+  /** The first address of sensor 1. */
+  readonly blockStart: number;
+  /** From one sensor's first address to the next's. */
+  readonly blockStep: number;
+  readonly blockLength: number;
+  /** Whether a block of nothing but zeros is an empty slot. */
+  readonly zerosAreEmpty: boolean;
+}
+
+/** Assumed to hold for every sensor model; the addresses are documented for the iXN-2VB3. */
+export const USUAL_LAYOUT: BlockLayout = {
+  blockStart: 0x141,
+  blockStep: 0x100,
+  blockLength: BLOCK_REGISTERS,
+  zerosAreEmpty: true,
+};
+
+export function blockAddress(sensor: number, { blockStart, blockStep } = USUAL_LAYOUT): number {
+  return blockStart + blockStep * (sensor - 1);
 }
 
 const VIBRATION = ['meanX', 'meanY', 'meanZ', 'rmsX', 'rmsY', 'rmsZ', 'maxX', 'maxY', 'maxZ', 'composite'];

@@ -1,15 +1,21 @@
-import type { Client } from '../../bus/client';
+import type { Client, Command } from '../../bus/client';
 import { EXCEPTION } from '../../bus/exceptions';
 import type { Sender } from '../../bus/request';
+import { readCoilWrite, type DeviceOutput } from '../../outputs/device-output';
 import { hex, text } from '../../text';
 import { sequence } from '../../values';
 import { exceptionOf, replyError } from '../device';
 import { ModbusDevice, type Registers } from '../modbus/driver';
-import { BLOCK_REGISTERS, MODELS, MODEL_REGISTER, RELAY_MODEL, SENSOR_COUNT, blockAddress } from './addresses';
+import { MODELS, MODEL_REGISTER, RELAY_MODEL, SENSOR_COUNT, USUAL_LAYOUT, blockAddress } from './addresses';
 
 export interface IwsnIdentity {
   model: string | null;
   code: number;
+}
+
+async function identify(modbus: ModbusDevice, via: Sender): Promise<IwsnIdentity> {
+  const code = await modbus.one('input', MODEL_REGISTER, via);
+  return { model: MODELS.get(code) ?? null, code };
 }
 
 /** An iWSN-200U, 200R or 200E concentrator. */
@@ -21,21 +27,22 @@ export class Iwsn {
   constructor(
     private readonly client: Client,
     private readonly unit: number,
+    private readonly layout = USUAL_LAYOUT,
   ) {
     this.modbus = new ModbusDevice(client, unit);
     this.modbus.offerKeepAlive('input', MODEL_REGISTER);
   }
 
-  async identify(via: Sender = this.client): Promise<IwsnIdentity> {
-    const code = await this.modbus.one('input', MODEL_REGISTER, via);
-    return { model: MODELS.get(code) ?? null, code };
+  identify(via: Sender = this.client): Promise<IwsnIdentity> {
+    return identify(this.modbus, via);
   }
 
   /** Undefined for an empty slot, which is assumed to read all zeros or to give exception 02. */
   async block(sensor: number): Promise<Registers | undefined> {
+    const { layout } = this;
     try {
-      const block = await this.modbus.registers('input', blockAddress(sensor), BLOCK_REGISTERS);
-      return block.data.some(Boolean) ? block : undefined;
+      const block = await this.modbus.registers('input', blockAddress(sensor, layout), layout.blockLength);
+      return !layout.zerosAreEmpty || block.data.some(Boolean) ? block : undefined;
     } catch (error) {
       if (exceptionOf(error) === EXCEPTION.illegalAddress) return undefined;
       throw error;
@@ -49,29 +56,39 @@ export class Iwsn {
   }
 
   readRelay(coil: number): Promise<boolean> {
-    return this.withRelay(this.client, async () => (await this.modbus.one('coil', coil)) === 1);
+    const { client, modbus } = this;
+    return this.withRelay(modbus, client, async () => (await modbus.one('coil', coil)) === 1);
   }
 
   setRelay(coil: number, wanted: boolean | 'toggle'): Promise<boolean> {
-    const { client, unit, modbus } = this;
-    return client.command(unit, (command) =>
-      this.withRelay(command, async () => {
-        const state = wanted === 'toggle' ? 1 - (await modbus.fresh('coil', coil, command)) : Number(wanted);
-        await modbus.write('coil', coil, [state], command);
-        const found = await modbus.fresh('coil', coil, command);
-        if (found !== state)
-          throw replyError(client, unit, 'VERIFY_FAILED', 'iwsn.relayUnmoved', { coil, state, found });
-        return state === 1;
-      }),
-    );
+    return this.client.command(this.unit, (command) => this.switchRelay(this.modbus, coil, wanted, command));
   }
 
-  private async withRelay<T>(via: Sender, work: () => Promise<T>): Promise<T> {
+  relay(coil: number): DeviceOutput {
+    const { unit } = this;
+    const write: DeviceOutput['write'] = async (state, client, command) => {
+      await this.switchRelay(new ModbusDevice(client, unit), coil, state, command);
+    };
+    return { unit, address: coil, label: 'RL', readWrite: readCoilWrite, write };
+  }
+
+  private switchRelay(modbus: ModbusDevice, coil: number, wanted: boolean | 'toggle', via: Command): Promise<boolean> {
+    return this.withRelay(modbus, via, async () => {
+      const state = wanted === 'toggle' ? 1 - (await modbus.fresh('coil', coil, via)) : Number(wanted);
+      await modbus.write('coil', coil, [state], via);
+      const found = await modbus.fresh('coil', coil, via);
+      if (found === state) return state === 1;
+      throw replyError(modbus.client, this.unit, 'VERIFY_FAILED', 'iwsn.relayUnmoved', { coil, state, found });
+    });
+  }
+
+  private async withRelay<T>(modbus: ModbusDevice, via: Sender, work: () => Promise<T>): Promise<T> {
     try {
       if (!this.hasRelay) {
-        const { model, code } = await this.identify(via);
+        const { model, code } = await identify(modbus, via);
+        const { failures } = modbus.client.bus;
         const problem = text('iwsn.noRelay', { model: model ?? hex(code, 4) });
-        if (model !== RELAY_MODEL) throw this.client.bus.failures.at(this.unit, 'BAD_CONFIG', problem, { sent: false });
+        if (model !== RELAY_MODEL) throw failures.at(this.unit, 'BAD_CONFIG', problem, { sent: false });
         this.hasRelay = true;
       }
       return await work();

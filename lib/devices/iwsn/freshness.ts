@@ -1,5 +1,4 @@
 import type { Clock } from '../../clock';
-import { BLOCK_REGISTERS } from './addresses';
 
 export type SensorState = 'empty' | 'unconfirmed' | 'live' | 'stale';
 
@@ -8,7 +7,7 @@ export class Freshness {
   /** When the block was last seen to change, in ms since 1970. */
   changedAt: number | null = null;
   /** A copy: a view would keep the socket's whole buffer alive. */
-  private readonly last = Buffer.alloc(2 * BLOCK_REGISTERS);
+  private last: Buffer | undefined;
   private sameSince: number | undefined;
 
   /** With `staleAfterMs` 0, a sensor never goes stale. */
@@ -20,14 +19,14 @@ export class Freshness {
   observe(block: Buffer | undefined): SensorState {
     const now = this.clock.now();
     if (!block) {
-      this.last.fill(0);
+      this.last = undefined;
       this.sameSince = now;
       return 'empty';
     }
-    if (!block.equals(this.last)) {
+    if (!this.last?.equals(block)) {
       if (this.sameSince !== undefined) this.changedAt = this.clock.wall();
       this.sameSince = now;
-      this.last.set(block);
+      (this.last ??= Buffer.alloc(block.length)).set(block);
     }
     if (this.staleAfterMs > 0 && now - (this.sameSince ?? now) >= this.staleAfterMs) return 'stale';
     return this.changedAt === null ? 'unconfirmed' : 'live';

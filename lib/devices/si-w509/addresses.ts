@@ -5,6 +5,10 @@ export const RELAY_STATES = [false, true, 'clock'] as const;
 export const GROUPS = ['inputs', 'counters', 'relays', 'latches', 'climate'] as const;
 export const MODES = ['value', 'falling', 'rising'] as const;
 
+/** How the four bytes of a counter can be ordered, A being the highest. Assumed: ABCD, like the manual's other values. */
+export const COUNTER_ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'] as const;
+export type CounterOrder = (typeof COUNTER_ORDERS)[number];
+
 export interface Point {
   readonly read?: number;
   readonly write?: number;

@@ -1,11 +1,12 @@
-import type { Client, Command } from '../../bus/client';
+import type { Client, Command, CommandOptions } from '../../bus/client';
 import { EXCEPTION, isAnswer } from '../../bus/exceptions';
 import { badInput, IoError } from '../../errors';
+import { singleWriteValue, type DeviceOutput, type WriteReader } from '../../outputs/device-output';
 import { text, type Text } from '../../text';
 import { namedValues } from '../../parse';
 import { integerIn, oneOf, upTo } from '../../values';
 import { exceptionOf } from '../device';
-import { BAUD_RATES, GROUPS, INPUT_COUNT, RELAY_COUNT, RELAY_STATES } from './addresses';
+import { BAUD_RATES, GROUPS, INPUT_COUNT, POINTS, RELAY_COUNT, RELAY_STATES, type CounterOrder } from './addresses';
 import { W509Wire } from './wire';
 
 export type RelayState = (typeof RELAY_STATES)[number];
@@ -28,7 +29,8 @@ export interface Reading {
 
 /** Hears of every counter reading and every clear, in the order in which they happened. */
 export interface CounterListener {
-  read(channel: number, raw: number): void;
+  /** `received` has the bytes in the order of the wire; see `counterValue`. */
+  read(channel: number, received: number): void;
   cleared(channel: number, confirmed: boolean): void;
 }
 
@@ -47,6 +49,16 @@ async function each<T>(
   return values;
 }
 
+const readRelayWrite: WriteReader = (pdu, address) => {
+  const value = singleWriteValue(pdu, address);
+  return value === undefined ? undefined : (RELAY_STATES[value] ?? true);
+};
+
+export function counterValue(received: number, order: CounterOrder): number {
+  const byte = (name: string): number => (received >>> (24 - 8 * order.indexOf(name))) & 0xff;
+  return ['A', 'B', 'C', 'D'].reduce((value, name) => 256 * value + byte(name), 0);
+}
+
 /** A Protech SI-W509. */
 export class SiW509 {
   readonly wire: W509Wire;
@@ -55,6 +67,7 @@ export class SiW509 {
   constructor(
     private readonly client: Client,
     private readonly unit: number,
+    private readonly counterOrder: CounterOrder = 'ABCD',
   ) {
     this.wire = new W509Wire(client, unit);
     this.wire.offerKeepAlive();
@@ -84,9 +97,9 @@ export class SiW509 {
   }
 
   async counter(channel: number, via: Command | Client = this.client): Promise<number> {
-    const raw = await this.wire.fresh('counter', channel, via);
-    this.counterListener?.read(channel, raw);
-    return raw;
+    const received = await this.wire.fresh('counter', channel, via);
+    this.counterListener?.read(channel, received);
+    return counterValue(received, this.counterOrder);
   }
 
   /** Toggling a relay in clock mode switches it off. */
@@ -103,9 +116,20 @@ export class SiW509 {
     );
   }
 
+  relay(channel: number): DeviceOutput {
+    const { unit } = this;
+    return {
+      unit,
+      address: POINTS.relay.address + channel,
+      label: `RL${channel}`,
+      readWrite: readRelayWrite,
+      write: (state, client, command) => new W509Wire(client, unit).write('relay', channel, Number(state), command),
+    };
+  }
+
   /** Reads each counter just before clearing it, so that totals keep its pulses. Returns those readings. */
-  clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
-    return this.client.command(this.unit, (command) =>
+  clearCounters(channels: readonly number[], options?: CommandOptions): Promise<(number | null)[]> {
+    const clear = (command: Command): Promise<(number | null)[]> =>
       each(INPUT_COUNT, channels, async (channel) => {
         const raw = await this.counter(channel, command);
         try {
@@ -116,8 +140,8 @@ export class SiW509 {
         }
         this.counterListener?.cleared(channel, true);
         return raw;
-      }),
-    );
+      });
+    return this.client.command(this.unit, clear, options);
   }
 
   clearLatches(channels: readonly number[]): Promise<(true | null)[]> {

@@ -94,7 +94,6 @@ export class W509Wire {
   }
 }
 
-/** Assumed: counters are high byte first, like the values that the manual shows. */
 function valueOf(reply: Buffer): number {
   return reply.readUIntBE(2, reply.length - 2);
 }

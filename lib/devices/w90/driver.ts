@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Client, Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
 import { badInput } from '../../errors';
+import type { DeviceOutput } from '../../outputs/device-output';
 import { namedValues } from '../../parse';
 import { either, integerIn, onOff, oneOf, perChannel, type Kind } from '../../values';
 import { replyError, requireProtocol } from '../device';
@@ -52,10 +53,17 @@ export class W90 {
   setOutput(channel: number, wanted: boolean | 'toggle'): Promise<boolean> {
     return this.client.command(this.unit, async (command) => {
       const state = wanted === 'toggle' ? !toStates(await this.protocol.readOutputs(command))[channel] : wanted;
-      const states = toStates(0).map((_, each) => (each === channel ? state : null));
-      await this.switch(states, command);
+      await this.switch(only(channel, state), command);
       return state;
     });
+  }
+
+  output(channel: number): DeviceOutput {
+    const { unit, protocol } = this;
+    const write: DeviceOutput['write'] = async (state, client, command) => {
+      await new W90(client, unit).switch(only(channel, state), command);
+    };
+    return { unit, address: channel, label: `DO${channel}`, readWrite: protocol.readWrite, write };
   }
 
   setOutputs(states: States): Promise<boolean[]> {
@@ -103,6 +111,10 @@ export class W90 {
     if (channel >= 0) throw replyError(this.client, this.unit, 'VERIFY_FAILED', 'w90.outputUnmoved', { channel });
     return outputs;
   }
+}
+
+function only(channel: number, state: boolean): States {
+  return toStates(0).map((_, each) => (each === channel ? state : null));
 }
 
 function shown(settings: W90Settings): Shown {

@@ -1,5 +1,7 @@
 import type { Client, Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
+import { readCoilWrite, type WriteReader } from '../../outputs/device-output';
+import { exceptionOf } from '../device';
 import { ModbusDevice } from '../modbus/driver';
 import { CHANNEL_COUNT, toMask, toStates, type W90Protocol, type W90Settings } from './protocol';
 
@@ -7,10 +9,20 @@ import { CHANNEL_COUNT, toMask, toStates, type W90Protocol, type W90Settings } f
 const COILS = { outputs: 0, powerOn: 8, inputs: 32 } as const;
 const HOLDING = { pullUpInputs: 81, pullUpOutputs: 82, name: 210 } as const;
 const NAME = 0x0090;
+/** Illegal function, address and value: after each of these, nothing was written. */
+const REFUSALS: readonly unknown[] = [0x01, 0x02, 0x03];
+
+/** Another node can also set the outputs as a mask, in holding register 0, with function 06 or 16. */
+const readWrite: WriteReader = (pdu, channel) => {
+  const lowByte = pdu[1] === 0 && pdu[2] === 0 ? { 0x06: pdu[4], 0x10: pdu[7] }[pdu.readUInt8(0)] : undefined;
+  return lowByte === undefined ? readCoilWrite(pdu, channel) : toStates(lowByte)[channel];
+};
 
 export class W90Modbus implements W90Protocol {
   readonly ownSettings = ['pullUpInputs', 'pullUpOutputs'] as const;
+  readonly readWrite = readWrite;
   private readonly modbus: ModbusDevice;
+  private refusesFunction15 = false;
 
   constructor(client: Client, unit: number) {
     this.modbus = new ModbusDevice(client, unit);
@@ -33,7 +45,7 @@ export class W90Modbus implements W90Protocol {
   }
 
   writeOutputs(mask: number, via: Command): Promise<void> {
-    return this.modbus.write('coil', COILS.outputs, toStates(mask).map(Number), via);
+    return this.writeMask(COILS.outputs, mask, via);
   }
 
   async readSettings(via: Sender): Promise<W90Settings> {
@@ -43,9 +55,7 @@ export class W90Modbus implements W90Protocol {
   }
 
   async writeSettings(wanted: W90Settings, current: W90Settings, via: Command): Promise<void> {
-    if (wanted.powerOn !== current.powerOn) {
-      await this.modbus.write('coil', COILS.powerOn, toStates(wanted.powerOn).map(Number), via);
-    }
+    if (wanted.powerOn !== current.powerOn) await this.writeMask(COILS.powerOn, wanted.powerOn, via);
     for (const name of this.ownSettings) {
       if (wanted[name] !== current[name])
         await this.modbus.write('holding', HOLDING[name], [Number(wanted[name])], via);
@@ -54,6 +64,21 @@ export class W90Modbus implements W90Protocol {
 
   async isW90(via: Sender): Promise<boolean> {
     return (await this.modbus.one('holding', HOLDING.name, via)) === NAME;
+  }
+
+  /** The manual is unclear about function 15. A module that refuses it gets its coils one by one, from then on. */
+  private async writeMask(address: number, mask: number, via: Command): Promise<void> {
+    const states = toStates(mask).map(Number);
+    if (!this.refusesFunction15) {
+      try {
+        await this.modbus.write('coil', address, states, via);
+        return;
+      } catch (error) {
+        if (!REFUSALS.includes(exceptionOf(error))) throw error;
+        this.refusesFunction15 = true;
+      }
+    }
+    for (const [channel, state] of states.entries()) await this.modbus.write('coil', address + channel, [state], via);
   }
 
   private async mask(address: number, via: Sender): Promise<number> {

@@ -1,5 +1,6 @@
 import type { Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
+import type { WriteReader } from '../../outputs/device-output';
 import { upTo } from '../../values';
 
 export const CHANNEL_COUNT = 8;
@@ -19,6 +20,7 @@ export interface W90Settings {
 export interface W90Protocol {
   /** The settings that only this protocol reaches. */
   readonly ownSettings: readonly (keyof W90Settings)[];
+  readonly readWrite: WriteReader;
   offerKeepAlive(): void;
   read(via: Sender): Promise<{ inputs: number; outputs: number }>;
   readOutputs(via: Sender): Promise<number>;

@@ -1,8 +1,9 @@
 import type { Bus, Tap } from '../../bus/bus';
 import type { Client, Command } from '../../bus/client';
 import type { Outcome, Request, Sender } from '../../bus/request';
+import type { WriteReader } from '../../outputs/device-output';
 import { perBus, replyError } from '../device';
-import { PUSH_MODES, type PushMode, type W90Protocol, type W90Settings } from './protocol';
+import { PUSH_MODES, toStates, type PushMode, type W90Protocol, type W90Settings } from './protocol';
 
 /** The protocol has no unit id. One number for all nodes makes their commands take turns. */
 export const SOCKET_UNIT = 1;
@@ -17,6 +18,12 @@ const READ_ALL: Request = {
   replies: [{ starts: [0x08], length: 7 }],
 };
 const AT = { inputs: 1, outputs: 2, powerOn: 3, push: 4, paired: 5 } as const;
+
+const readWrite: WriteReader = (pdu, channel) => {
+  if (pdu[0] !== 0x02) return undefined;
+  if (pdu.length === 3) return toStates(pdu.readUInt8(1))[channel];
+  return pdu[1] === channel ? pdu[2] !== 0 : undefined;
+};
 
 export type PushListener = (inputs: number, before: number | undefined) => void;
 
@@ -47,6 +54,7 @@ export const feedOf = perBus((bus) => new Feed(bus));
 
 export class W90Socket implements W90Protocol {
   readonly ownSettings = ['push', 'paired'] as const;
+  readonly readWrite = readWrite;
   private readonly feed: Feed;
 
   constructor(private readonly client: Client) {

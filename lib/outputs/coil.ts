@@ -1,0 +1,14 @@
+import { ModbusDevice } from '../devices/modbus/driver';
+import { readCoilWrite, type DeviceOutput } from './device-output';
+
+/** A coil of any Modbus device. With `many`, it is written with function 15. */
+export function coilOutput(unit: number, address: number, many: boolean): DeviceOutput {
+  return {
+    unit,
+    address,
+    label: `coil ${address}`,
+    readWrite: readCoilWrite,
+    write: (state, client, command) =>
+      new ModbusDevice(client, unit).write('coil', address, [Number(state)], command, many),
+  };
+}
