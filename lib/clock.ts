@@ -7,14 +7,11 @@ export interface Clock {
   /** Milliseconds since 1970; for people and for storage. */
   wall(): number;
   after(delayMs: number, run: () => void): Cancel;
-  /** Like `after`, but never much late. It may run early, or hold up the process for less than a millisecond. */
-  afterAtMost(delayMs: number, run: () => void): Cancel;
   /** Runs once pending promises and input have been served. */
   soon(run: () => void): void;
 }
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));
 
 function startTimer(delayMs: number, run: () => void): NodeJS.Timeout {
   return setTimeout(run, Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS));
@@ -26,16 +23,6 @@ export const systemClock: Clock = {
   after(delayMs, run) {
     const timer = startTimer(delayMs, run);
     return () => clearTimeout(timer);
-  },
-  afterAtMost(delayMs, run) {
-    if (delayMs >= 1) return this.after(Math.floor(delayMs), run);
-    // Timers count whole milliseconds, so the fraction is slept, which costs no processor time.
-    const dueAt = performance.now() + delayMs;
-    const immediate = setImmediate(() => {
-      Atomics.wait(NEVER_SIGNALLED, 0, 0, Math.max(0, dueAt - performance.now()));
-      run();
-    });
-    return () => clearImmediate(immediate);
   },
   soon(run) {
     setImmediate(run);
@@ -63,7 +50,6 @@ export class Alarm {
   constructor(
     private readonly clock: Clock,
     private readonly ring: () => void,
-    private readonly timer: 'after' | 'afterAtMost' = 'after',
   ) {}
 
   /** `Infinity` means never. */
@@ -72,7 +58,7 @@ export class Alarm {
     if (at >= this.timerAt) return;
     this.cancel?.();
     this.timerAt = at;
-    this.cancel = this.clock[this.timer](Math.max(0, at - this.clock.now()), this.check);
+    this.cancel = this.clock.after(Math.max(0, at - this.clock.now()), this.check);
   }
 
   setIfSooner(at: number): void {
@@ -90,6 +76,20 @@ export class Alarm {
     this.stop();
     if (this.clock.now() < dueAt) this.set(dueAt);
     else this.ring();
+  };
+}
+
+/** Like `after`, but input is served first: when the process has stalled, what is waited for may have come already. */
+export function afterInput(clock: Clock, delayMs: number, run: () => void): Cancel {
+  let cancelled = false;
+  const cancel = clock.after(delayMs, () =>
+    clock.soon(() => {
+      if (!cancelled) run();
+    }),
+  );
+  return () => {
+    cancelled = true;
+    cancel();
   };
 }
 

@@ -4,7 +4,7 @@ import { NO_BYTES } from '../framing/framer';
 import { transportFor } from '../link/endpoint';
 import { Link, type LinkState } from '../link/link';
 import type { LinkFault, Transport } from '../link/transport';
-import { EXCEPTION, isPassing } from './exceptions';
+import { EXCEPTION, isPassing, isResponse } from './exceptions';
 import { Failures, withSent } from './failures';
 import { Health, type KnownRead } from './health';
 import { Job, type Order, type Turn } from './job';
@@ -34,15 +34,19 @@ export class Bus {
   readonly statistics: Statistics;
   readonly linkListeners = new Set<(state: LinkState) => void>();
   readonly taps = new Set<Tap>();
+  readonly clients = new Set<object>();
   private readonly queue: Queue;
   private readonly line: Line;
   private readonly link: Link;
   private readonly watchdog: Watchdog;
   private readonly wake: Alarm;
   private readonly expiry: Alarm;
-  private readonly departed = new WeakSet();
+  private readonly idleClose: Alarm;
+  private readonly closedOwners = new WeakSet();
   private current: { readonly job: Job; readonly sentAt: number; over?: Promise<void>; onOver?(): void } | undefined;
   private phase: 'running' | 'yielding' | 'closing' = 'running';
+  /** The link has failed, or seemed deaf, since it was last opened. */
+  private linkWasBad = false;
 
   constructor(
     readonly settings: BusSettings,
@@ -53,13 +57,13 @@ export class Bus {
     this.health = new Health(settings);
     this.statistics = new Statistics(clock);
     this.queue = new Queue((request) => this.line.heldUntil(request) > 0);
-    // Rounding a serial line's silence up to whole milliseconds would waste a few percent of its time at 115200 bit/s.
-    this.wake = new Alarm(clock, () => this.pump(), settings.endpoint.transport === 'serial' ? 'afterAtMost' : 'after');
+    this.wake = new Alarm(clock, () => this.pump());
+    this.idleClose = new Alarm(clock, () => this.link.reopen());
     this.expiry = new Alarm(clock, () => this.expire());
     this.watchdog = new Watchdog(
       settings,
       this.health,
-      { check: (read, urgent) => this.check(read, urgent), reopen: () => this.link.reopen(this.watchdog.writeInDoubt) },
+      { check: (read, urgent) => this.check(read, urgent), reopen: () => this.reopenDeafSocket() },
       clock,
     );
     this.line = new Line(
@@ -71,8 +75,13 @@ export class Bus {
         },
         ended: (outcome) => this.ended(outcome),
         late: ({ unit }, outcome) => this.statistics.late(unit, outcome),
+        foreign: () => this.statistics.foreignFrame(),
+        ready: () => this.pump(),
         released: () => this.pumpSoon(),
-        pushed: (pdu) => this.taps.forEach((tap) => tap.pushed?.(pdu)),
+        pushed: (pdu) => {
+          this.link.trust();
+          for (const tap of this.taps) tap.pushed?.(pdu);
+        },
       },
       clock,
     );
@@ -84,6 +93,9 @@ export class Bus {
           for (const tap of this.taps) tap.received?.(chunk);
           this.line.receive(chunk);
         },
+        mustDiscard: () => this.watchdog.writeInDoubt,
+        isNeeded: settings.closeAfterMs === undefined ? undefined : () => this.queue.depth > 0,
+        isUnused: () => this.phase === 'closing' || this.clients.size + this.queue.depth === 0,
       },
       clock,
     );
@@ -95,6 +107,10 @@ export class Bus {
 
   get depth(): number {
     return this.queue.depth;
+  }
+
+  get hearsEcho(): boolean {
+    return this.line.hearsEcho;
   }
 
   submit(order: Order): Promise<Buffer> {
@@ -124,7 +140,8 @@ export class Bus {
 
   /** Withdraws all that the owner has waiting, and refuses what it sends from now on. */
   async withdraw(owner: object): Promise<void> {
-    this.departed.add(owner);
+    this.closedOwners.add(owner);
+    this.clients.delete(owner);
     await this.evict((job) => job.owner === owner);
     this.health.forget(owner);
   }
@@ -133,10 +150,11 @@ export class Bus {
     this.phase = 'closing';
     this.watchdog.stop();
     await this.evict(() => true);
-    const closed = this.link.close(this.watchdog.writeInDoubt);
+    const closed = this.link.close();
     this.line.close();
     this.wake.stop();
     this.expiry.stop();
+    this.idleClose.stop();
     await closed;
   }
 
@@ -148,31 +166,32 @@ export class Bus {
     if (purpose === 'read' && state.is === 'open' && this.health.isOffline(unit)) {
       this.health.refused({ request, owner }, now);
       this.watchdog.scheduleProbes();
-      return this.failures.offline(unit);
+      return this.failures.offline(unit, this.health.lastMiss(unit));
     }
     return !admitted && this.queue.depth >= this.settings.queueLimit ? this.failures.queueFull(unit) : undefined;
   }
 
   private isLeaving(owner: object): boolean {
-    return this.phase === 'closing' || this.departed.has(owner);
+    return this.phase === 'closing' || this.closedOwners.has(owner);
   }
 
   private pump(now = this.clock.now()): void {
-    if (this.current || this.phase !== 'running' || this.link.state.is !== 'open' || this.queue.depth === 0) return;
-    if (now < this.line.readyAt) return this.wake.set(this.line.readyAt);
+    if (this.current || this.phase !== 'running' || !this.link.canWrite || !this.line.isReady) return;
+    if (this.queue.depth === 0) return;
     let job = this.queue.take(now);
     // The clock is asked here, at the last moment: a timer alone could let an expired write through.
     for (; job && job.deadline < now; job = this.queue.take(now)) this.timeOut(job);
     if (!job) return this.wake.set(this.queue.readyAt);
     job.attempts++;
     this.current = { job, sentAt: now };
-    this.line.start(job.request, now);
+    this.idleClose.set(Infinity);
     this.watchdog.sent(job.request, now);
+    this.line.start(job.request);
   }
 
   /** Lets those who were just answered queue their next step before the next job is chosen. */
   private pumpSoon(): void {
-    if (this.phase !== 'running' || this.queue.depth === 0) return;
+    if (this.phase !== 'running' || this.queue.depth === 0 || !this.line.isReady) return;
     this.phase = 'yielding';
     this.clock.soon(() => {
       if (this.phase === 'yielding') this.phase = 'running';
@@ -187,24 +206,44 @@ export class Bus {
     this.current.onOver?.();
     this.current = undefined;
     for (const tap of this.taps) tap.ended?.(outcome);
-    if (job.purpose !== 'survey') {
+    if (outcome.kind === 'reply' ? job.purpose !== 'survey' : this.counts(job)) {
       this.health.record(job, outcome, now);
       this.statistics.exchanged(job, outcome, sentAt, now, this.line.pauseMs);
     }
-    if (outcome.kind === 'reply' || outcome.kind === 'exception') this.link.trust();
+    if (isResponse(outcome)) this.link.trust();
     if (outcome.kind === 'reply') job.order.answeredIn?.(now - sentAt + this.line.pauseMs);
     if (outcome.kind === 'reply') job.resolve(outcome.pdu);
     else if (outcome.kind === 'sent') job.resolve(NO_BYTES);
     else this.retryOrFail(job, outcome, now);
     if (this.phase !== 'closing') this.watchdog.ended(job, outcome);
+    this.closeWhenIdle(outcome, now);
     this.pumpSoon();
+  }
+
+  /** Whether a failure of this job says something about the device. */
+  private counts(job: Job): boolean {
+    return job.purpose !== 'survey' && !this.health.isGuess(job);
+  }
+
+  private closeWhenIdle(outcome: Outcome | undefined, now: number): void {
+    const { closeAfterMs, timeoutMs } = this.settings;
+    if (closeAfterMs === undefined || this.phase === 'closing') return;
+    // A socket that was just opened is about to be used, and a write that gets no reply needs time to arrive.
+    const isTooSoon = outcome === undefined || outcome.kind === 'sent';
+    if (closeAfterMs === 0 && !isTooSoon) this.link.reopen();
+    else this.idleClose.set(now + Math.max(closeAfterMs, isTooSoon ? timeoutMs + this.settings.settleMs : 0));
+  }
+
+  private reopenDeafSocket(): void {
+    this.linkWasBad = true;
+    this.link.reopen();
   }
 
   private retryOrFail(job: Job, outcome: Outcome, now: number): void {
     const { request, purpose } = job;
     const { retries, expireMs } = this.settings;
     const repeatable = request.kind === 'read' && (purpose === 'read' || purpose === 'command');
-    job.failure = this.failures.after(request, outcome);
+    job.failure = this.failures.after(request, outcome, this.link.state);
     if (repeatable && job.attempts <= retries && isPassing(outcome) && !this.isLeaving(job.owner)) {
       const busy = outcome.kind === 'exception' && outcome.code === EXCEPTION.busy;
       job.queuedAt = now;
@@ -218,7 +257,7 @@ export class Bus {
     if (!this.health.isOffline(request.unit) || this.phase === 'closing') return;
     this.watchdog.scheduleProbes();
     for (const read of this.queue.remove((each) => each.purpose === 'read' && each.request.unit === request.unit)) {
-      this.fail(read, read.failure ?? this.failures.offline(request.unit));
+      this.fail(read, read.failure ?? this.failures.offline(request.unit, outcome));
     }
   }
 
@@ -234,7 +273,7 @@ export class Bus {
   }
 
   private fail(job: Job, error: IoError): void {
-    if (job.purpose !== 'survey' && error.code !== 'CLOSED') this.statistics.failed(error);
+    if (this.counts(job) && error.code !== 'CLOSED') this.statistics.failed(error);
     job.reject(withSent(error, job.attempts > 0));
   }
 
@@ -255,18 +294,23 @@ export class Bus {
   }
 
   private linkChanged(state: LinkState, fault?: LinkFault): void {
-    this.statistics.linkChanged(state, fault, this.current !== undefined);
-    if (state.is === 'open') {
+    this.statistics.linkChanged(state, fault, this.current !== undefined && this.counts(this.current.job));
+    if (this.link.canWrite) {
       this.line.opened();
-      this.health.linkOpened();
+      if (this.linkWasBad) this.health.giveAnotherChance();
+      this.linkWasBad = false;
       if (this.phase !== 'closing') this.watchdog.opened();
+      this.closeWhenIdle(undefined, this.clock.now());
     } else {
-      this.line.lost();
+      this.linkWasBad ||= state.is === 'down';
+      this.line.lost(fault?.kind === 'dropped');
       this.watchdog.stop();
+      if (state.is === 'open' && this.phase !== 'closing') this.watchdog.scheduleProbes();
     }
     if (state.is === 'down' && state.fault.kind === 'config') {
       for (const job of this.queue.remove(() => true)) this.timeOut(job);
     }
+    if (this.queue.depth > 0) this.link.hurry();
     for (const listener of this.linkListeners) listener(state);
     this.pump();
   }

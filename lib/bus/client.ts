@@ -22,11 +22,13 @@ export class Client implements Sender {
   private readonly sleepers = new Set<() => void>();
   private closed = false;
 
-  /** With `survey`, all its reads are surveys, as befits somebody who is only trying things out. */
+  /** With `survey`, all its reads are surveys, for a dialog that is only trying things out. */
   constructor(
     readonly bus: Bus,
     private readonly purpose: 'read' | 'survey' = 'read',
-  ) {}
+  ) {
+    bus.clients.add(this);
+  }
 
   /** Sends a read. Writes go through `command`. */
   send(request: Request): Promise<Buffer> {

@@ -62,6 +62,11 @@ export function isAnswer(outcome: Outcome): boolean {
   return !isReplyLost(outcome.code) && outcome.code !== EXCEPTION.noPath;
 }
 
+/** Something came in reply, usable or not, so the request was delivered. */
+export function isResponse(outcome: Outcome): boolean {
+  return outcome.kind === 'reply' || outcome.kind === 'exception' || ('timedOut' in outcome && !outcome.timedOut);
+}
+
 /** False only if a write was refused in a way which shows that nothing of it was carried out. */
 export function mayHaveActed(outcome: Outcome): boolean {
   if (outcome.kind !== 'exception') return true;

@@ -5,7 +5,14 @@ import { hex, text, type Text } from '../text';
 import { explainException, mayHaveActed } from './exceptions';
 import type { BusSettings, Outcome, Request } from './request';
 
-/** Words each way in which a request can fail: what, where, and what to try. */
+const OPENING = {
+  serial: 'link.openingPort',
+  tcp: 'link.opening',
+  udp: 'link.opening',
+  'tcp-listen': 'link.awaitingCall',
+} as const;
+
+/** The error for each way in which a request can fail: what, where, and what to try. */
 export class Failures {
   constructor(private readonly settings: BusSettings) {}
 
@@ -17,7 +24,8 @@ export class Failures {
     return cause.maybeDone ? asMaybeDone(error) : error;
   }
 
-  after(request: Request, outcome: Outcome): IoError {
+  /** `link` is the link's state after the exchange. */
+  after(request: Request, outcome: Outcome, link: LinkState): IoError {
     const { unit } = request;
     const sent =
       request.kind === 'write' && mayHaveActed(outcome) ? ({ sent: true, maybeDone: true } as const) : { sent: true };
@@ -29,20 +37,25 @@ export class Failures {
       }
       case 'garbled':
         return this.at(unit, 'BAD_REPLY', text('error.garbled'), sent);
+      case 'wrong':
+        return this.at(unit, 'BAD_REPLY', outcome.problem, sent);
       case 'silence': {
         const { endpoint, timeoutMs, protocol } = this.settings;
         const key = endpoint.transport === 'serial' ? 'error.timeout' : 'error.timeoutOnNetwork';
         return this.at(unit, 'TIMEOUT', text(key, { timeoutMs, protocol }), sent);
       }
-      default:
-        return this.at(unit, 'NOT_CONNECTED', text('error.linkLost'), sent);
+      default: {
+        const isStuck = link.is === 'down' && link.fault.kind === 'stuck';
+        const problem = isStuck ? text('error.notConnected', { reason: link.fault.text }) : text('error.linkLost');
+        return this.at(unit, 'NOT_CONNECTED', problem, sent);
+      }
     }
   }
 
   /** A request has waited as long as it may, or waiting is pointless. */
   unsent(unit: number, link: LinkState): IoError {
     const cause = { sent: false };
-    if (link.is === 'open') {
+    if (link.is === 'open' && !link.idle) {
       return this.at(unit, 'EXPIRED', text('error.expired', { expireMs: this.settings.expireMs }), cause);
     }
     const code = link.is === 'down' && link.fault.kind === 'config' ? 'BAD_CONFIG' : 'NOT_CONNECTED';
@@ -51,15 +64,19 @@ export class Failures {
 
   whyNotOpen(link: LinkState): Text {
     if (link.is === 'down') return link.fault.text;
-    return text(this.settings.endpoint.transport === 'tcp-listen' ? 'link.awaitingCall' : 'link.opening');
+    return (link.is === 'opening' ? link.reason : undefined) ?? text(OPENING[this.settings.endpoint.transport]);
   }
 
   queueFull(unit: number): IoError {
     return this.at(unit, 'QUEUE_FULL', text('error.queueFull', { limit: this.settings.queueLimit }), { sent: false });
   }
 
-  offline(unit: number): IoError {
-    return this.at(unit, 'UNIT_OFFLINE', text('error.offline'), { sent: false });
+  /** `last` is how the unit's last exchange failed. */
+  offline(unit: number, last: Outcome | undefined): IoError {
+    const garbled = last?.kind === 'garbled' ? text('error.garbled') : undefined;
+    const problem = last?.kind === 'wrong' ? last.problem : garbled;
+    const reason = problem ? text('error.offlineAfter', { problem }) : text('error.offline');
+    return this.at(unit, 'UNIT_OFFLINE', reason, { sent: false });
   }
 
   closed(unit: number, sent: boolean, maybeDone = false): IoError {

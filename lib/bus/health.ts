@@ -1,4 +1,4 @@
-import { isAnswer, isSilence } from './exceptions';
+import { isAnswer, isResponse, isSilence } from './exceptions';
 import type { Job } from './job';
 import type { BusSettings, Outcome, Request } from './request';
 
@@ -16,7 +16,9 @@ const FORGET_UNWANTED_MS = 600_000;
 
 class Unit {
   state: UnitState = 'unknown';
-  silences = 0;
+  /** Exchanges in a row without a usable answer. */
+  misses = 0;
+  lastMiss: Outcome | undefined;
   /** 0 while the unit is in good standing. */
   probeEveryMs = 0;
   probeAt = 0;
@@ -38,16 +40,16 @@ class Unit {
   }
 }
 
-/** Which units answer. A unit that stays silent goes offline, so that it stops costing the others a timeout a read. */
+/** Which units answer. A unit that stays silent or sends garbage goes offline, so that it stops costing the others a timeout a read. */
 export class Health {
   /** Called when a unit's state changes, before the request that showed it is settled. They must not throw. */
   readonly listeners = new Set<(unit: number) => void>();
   private readonly units = new Map<number, Unit>();
-  private readonly silenceLimit: number;
+  private readonly missLimit: number;
   private readonly firstProbeMs: number;
 
   constructor({ retries, timeoutMs }: BusSettings) {
-    this.silenceLimit = Math.max(3, retries + 2);
+    this.missLimit = Math.max(3, retries + 2);
     this.firstProbeMs = Math.min(Math.max(500, 4 * timeoutMs), LONGEST_PROBE_PAUSE_MS);
   }
 
@@ -56,11 +58,21 @@ export class Health {
   }
 
   isOffline(id: number): boolean {
-    return this.isSilent(id) && !this.untried(id);
+    return this.keepsMissing(id) && !this.untried(id);
   }
 
-  isSilent(id: number): boolean {
-    return (this.units.get(id)?.silences ?? 0) >= this.silenceLimit;
+  keepsMissing(id: number): boolean {
+    return (this.units.get(id)?.misses ?? 0) >= this.missLimit;
+  }
+
+  lastMiss(id: number): Outcome | undefined {
+    return this.units.get(id)?.lastMiss;
+  }
+
+  /** A read of the bus's own that a unit in good standing has never answered. The device may simply ignore it. */
+  isGuess({ request, purpose }: Job): boolean {
+    if (purpose !== 'check' || this.stateOf(request.unit) === 'offline') return false;
+    return this.units.get(request.unit)?.proven?.request.pdu.equals(request.pdu) !== true;
   }
 
   /** A device may ignore only some addresses, so it is not given up while a read that used to work is untried. */
@@ -91,20 +103,22 @@ export class Health {
       unit.wanted = { request, owner };
     }
     if (isAnswer(outcome)) {
-      unit.silences = unit.probeEveryMs = 0;
+      unit.misses = unit.probeEveryMs = 0;
       unit.provenFailed = false;
       unit.answeredAt = now;
       this.enter(request.unit, unit, 'online');
-    } else if (isSilence(outcome)) {
-      unit.silences++;
+    } else if (isSilence(outcome) || outcome.kind === 'garbled' || (outcome.kind === 'wrong' && outcome.timedOut)) {
+      // On a noisy line, a few damaged replies in a row are chance, and cost the other units little.
+      unit.misses += isResponse(outcome) && unit.state === 'online' ? 0.5 : 1;
+      unit.lastMiss = outcome;
       unit.provenFailed ||= unit.proven?.request.pdu.equals(request.pdu) === true;
       this.watchIfOffline(request.unit, now);
     }
   }
 
   /** The old socket may have been at fault, so each offline unit gets one more chance. */
-  linkOpened(): void {
-    for (const unit of this.units.values()) unit.silences = Math.min(unit.silences, this.silenceLimit - 1);
+  giveAnotherChance(): void {
+    for (const unit of this.units.values()) unit.misses = Math.min(unit.misses, this.missLimit - 1);
   }
 
   get nextProbeAt(): number {
@@ -116,7 +130,7 @@ export class Health {
     return this.probed().flatMap(([id, unit]) => {
       if (unit.probeAt > now) return [];
       if (now - unit.wantedAt > FORGET_UNWANTED_MS) {
-        unit.silences = unit.probeEveryMs = 0;
+        unit.misses = unit.probeEveryMs = 0;
         this.enter(id, unit, 'unknown');
         return [];
       }
@@ -130,7 +144,7 @@ export class Health {
   /** The read most likely to be answered. With `except`, only that of another unit which answered last time. */
   bestRead(except?: number): KnownRead | undefined {
     const fit = [...this.units].filter(
-      ([id, unit]) => except === undefined || (id !== except && unit.silences === 0 && unit.answeredAt >= 0),
+      ([id, unit]) => except === undefined || (id !== except && unit.misses === 0 && unit.answeredAt >= 0),
     );
     return fit.sort(([, a], [, b]) => b.answeredAt - a.answeredAt).flatMap(([, { reads }]) => reads)[0];
   }

@@ -1,5 +1,5 @@
 import { Alarm, type Clock } from '../clock';
-import type { Query } from '../framing/framer';
+import { isFrom, replyTo, type OtherFrame, type Query, type Reply } from '../framing/framer';
 
 interface Entry {
   readonly query: Query;
@@ -7,11 +7,12 @@ interface Entry {
   holds: boolean;
 }
 
-/** After a stall of the process, a late reply may be waiting unread, and reading a serial port takes a few turns. */
+/** After a stall of the process, a late reply may be waiting unread. */
 const READING_MS = 5;
+const MOST_FORGOTTEN = 16;
 
 /** Kept by port or address and not by connection, since a late reply can also arrive after a redeploy. */
-const inherited = new Map<string, readonly Entry[]>();
+const handedOver = new Map<string, readonly Entry[]>();
 
 /**
  * Requests that were given up, whose replies may still come. Where replies carry no number, such a reply would pass
@@ -20,6 +21,8 @@ const inherited = new Map<string, readonly Entry[]>();
 export class Overdue {
   queries: readonly Query[] = [];
   private entries: readonly Entry[] = [];
+  /** Those whose time is up. A frame that fits one is very late, and no sign of another master. */
+  private forgotten: readonly Query[] = [];
   private readonly timeUp: Alarm;
   private readonly release: Alarm;
 
@@ -35,8 +38,6 @@ export class Overdue {
       this.keep(this.entries);
       onRelease();
     });
-    this.keep(inherited.get(lineName) ?? []);
-    inherited.delete(lineName);
   }
 
   add(query: Query, until: number): void {
@@ -49,24 +50,48 @@ export class Overdue {
 
   /** Until a new request goes out, even replies past their time can be recognised as late. */
   forgetReleased(): void {
-    if (this.entries.length > 0) this.keep(this.entries.filter(({ holds }) => holds));
+    if (this.entries.length === 0) return;
+    const released = this.entries.filter(({ holds }) => !holds).map(({ query }) => query);
+    this.forgotten = [...this.forgotten, ...released].slice(-MOST_FORGOTTEN);
+    this.keep(this.entries.filter(({ holds }) => holds));
+  }
+
+  takeForgotten({ unit, pdu }: OtherFrame): Reply | undefined {
+    const index = this.forgotten.findLastIndex((query) => replyTo(query, unit, pdu));
+    const query = this.forgotten[index];
+    this.forgotten = this.forgotten.filter((_, each) => each !== index);
+    // A copy, since the same query may be under way again.
+    return query && replyTo({ ...query }, unit, pdu);
   }
 
   /** Until about when the query must wait; 0 if it may go. */
   heldUntil({ unit, pdu }: Query): number {
     let at = 0;
     for (const { query, until, holds } of this.entries) {
-      if (holds && query.unit === unit && query.pdu[0] === pdu[0]) at = Math.max(at, until);
+      if (holds && isFrom(query, unit) && query.pdu[0] === pdu[0]) at = Math.max(at, until);
     }
     return at;
   }
 
-  bequeath(): void {
+  /** The link is down, and another connection may be the next to open it. */
+  handOver(): void {
     const now = this.clock.now();
+    handedOver.set(this.lineName, this.withHandedOver());
+    for (const [name, entries] of handedOver) if (entries.every(({ until }) => until <= now)) handedOver.delete(name);
+  }
+
+  takeOver(): void {
+    this.keep(this.withHandedOver());
+    handedOver.delete(this.lineName);
+  }
+
+  stop(): void {
     this.timeUp.stop();
     this.release.stop();
-    inherited.set(this.lineName, this.entries);
-    for (const [name, entries] of inherited) if (entries.every(({ until }) => until <= now)) inherited.delete(name);
+  }
+
+  private withHandedOver(): Entry[] {
+    return [...new Set([...this.entries, ...(handedOver.get(this.lineName) ?? [])])];
   }
 
   private keep(entries: readonly Entry[]): void {

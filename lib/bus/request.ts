@@ -1,6 +1,9 @@
 import type { Query } from '../framing/framer';
 import type { ProtocolName } from '../framing/protocols';
 import type { Endpoint } from '../link/endpoint';
+import type { Text } from '../text';
+
+export type Tolerance = 'transaction-id' | 'unit-id' | 'write-reply';
 
 export interface BusSettings {
   readonly endpoint: Endpoint;
@@ -13,9 +16,20 @@ export interface BusSettings {
   readonly queueLimit: number;
   readonly expireMs: number;
   readonly keepAliveS: number;
+  /** What may be wrong in a reply. */
+  readonly tolerate?: readonly Tolerance[];
+  /** The socket is closed after this long without a request, and dialled on demand. */
+  readonly closeAfterMs?: number;
+  /** Unit 0 is a broadcast on Modbus TCP too. */
+  readonly broadcast?: boolean;
   /** What the user says of a gateway on the way; neither can be read from it. */
   readonly slaveTimeoutMs: number | undefined;
   readonly readCacheMs: number | undefined;
+}
+
+/** How long the line may wait, once, to learn a habit of the other side. Requests must not expire because of it. */
+export function learningMs({ expireMs }: BusSettings): number {
+  return Math.min(100, expireMs / 5);
 }
 
 export interface Request extends Query {
@@ -34,7 +48,10 @@ export type Outcome =
   /** No reply was due. */
   | { readonly kind: 'sent' }
   | { readonly kind: 'silence' }
-  | { readonly kind: 'garbled' }
+  /** Unless it `timedOut`, what came was plainly the reply. */
+  | { readonly kind: 'garbled'; readonly timedOut: boolean }
+  /** A whole frame came, and was not the reply that the request called for. */
+  | { readonly kind: 'wrong'; readonly timedOut: boolean; readonly problem: Text }
   /** The link went down with the request under way. */
   | { readonly kind: 'lost' };
 

@@ -8,10 +8,9 @@ import type { Outcome } from './request';
 import { Samples, Timeline } from './series';
 
 /** One of a unit's latest exchanges. */
-export interface Mark {
+export interface Exchange {
   readonly at: number;
-  readonly kind: Outcome['kind'];
-  readonly exception: number | undefined;
+  readonly outcome: Outcome;
   readonly dialect: string | undefined;
   /** What came after we had given up. */
   late?: Outcome;
@@ -23,7 +22,7 @@ export interface UnitStatistics {
   badFrames: number;
   lateReplies: number;
   readonly exceptions: Map<number, number>;
-  readonly recent: Mark[];
+  readonly recent: Exchange[];
   /** One read is watched, to learn how often the flows repeat a read. */
   watched: { readonly pdu: Buffer; at: number; readonly intervalsMs: number[] } | undefined;
 }
@@ -33,9 +32,11 @@ export interface LinkLoss {
   readonly fault: LinkFault;
   /** It cut an exchange short or turned us away; an idle socket that was closed is neither. */
   readonly harmful: boolean;
+  /** How many answers there had been by then. */
+  readonly answers: number;
 }
 
-const RECENT_MARKS = 50;
+const RECENT_EXCHANGES = 50;
 const RECENT_LOSSES = 10;
 const WATCHED_INTERVALS = 3;
 const REWATCH_MS = 5000;
@@ -51,11 +52,14 @@ export class Statistics {
   readonly waitMs = new Samples();
   readonly timeline = new Timeline();
   readonly losses: LinkLoss[] = [];
+  /** When frames came that belong to no request of ours. */
+  readonly foreignFrames: number[] = [];
   opens = 0;
+  answers = 0;
   linkChangedAt: number;
   answeredAt = -Infinity;
   /** Until when the last sign of more demand than supply counts. */
-  crowdedUntil = -Infinity;
+  overloadedUntil = -Infinity;
   firstError: { readonly error: IoError; readonly timestamp: number } | undefined;
   lastError: Statistics['firstError'];
   private linkIs: LinkState['is'] = 'opening';
@@ -71,12 +75,15 @@ export class Statistics {
     const served = outcome.kind === 'sent' || isAnswer(outcome);
     unit.requests++;
     if (outcome.kind === 'silence') unit.timeouts++;
-    if (outcome.kind === 'garbled') unit.badFrames++;
+    if (outcome.kind === 'garbled' || outcome.kind === 'wrong') unit.badFrames++;
     if (exception !== undefined) unit.exceptions.set(exception, (unit.exceptions.get(exception) ?? 0) + 1);
-    if (outcome.kind === 'reply' || exception !== undefined) this.answeredAt = now;
+    if (outcome.kind === 'reply' || exception !== undefined) {
+      this.answeredAt = now;
+      this.answers++;
+    }
     if (outcome.kind === 'reply' && job.purpose === 'read' && job.attempts === 1) watch(unit, request.pdu, now);
     if (outcome.kind !== 'lost') {
-      keepLast(unit.recent, { at: now, kind: outcome.kind, exception, dialect: request.dialect }, RECENT_MARKS);
+      keepLast(unit.recent, { at: now, outcome, dialect: request.dialect }, RECENT_EXCHANGES);
     }
     if (served) this.latencyMs.add(now - sentAt);
     this.waitMs.add(sentAt - job.queuedAt);
@@ -85,10 +92,14 @@ export class Statistics {
 
   late(id: number, outcome: Outcome): void {
     const unit = this.units.get(id);
-    const mark = unit?.recent.findLast(({ kind, late }) => kind === 'silence' && !late);
-    if (!unit || !mark) return;
+    const exchange = unit?.recent.findLast((each) => each.outcome.kind === 'silence' && !each.late);
+    if (!unit || !exchange) return;
     unit.lateReplies++;
-    mark.late = outcome;
+    exchange.late = outcome;
+  }
+
+  foreignFrame(): void {
+    keepLast(this.foreignFrames, this.clock.now(), RECENT_EXCHANGES);
   }
 
   failed(error: IoError): void {
@@ -99,14 +110,15 @@ export class Statistics {
 
   /** A request found no room, or a poll with this period found the one before it still running. */
   crowded(periodMs: number): void {
-    this.crowdedUntil = Math.max(this.crowdedUntil, this.clock.now() + Math.max(2000, 3 * periodMs));
+    this.overloadedUntil = Math.max(this.overloadedUntil, this.clock.now() + Math.max(2000, 3 * periodMs));
   }
 
   linkChanged(state: LinkState, fault: LinkFault | undefined, midExchange: boolean): void {
     const at = this.clock.now();
-    if (state.is === 'open') this.opens++;
+    if (state.is === 'open' && !state.idle) this.opens++;
     if (state.is !== this.linkIs) this.linkChangedAt = at;
-    if (fault) keepLast(this.losses, { at, fault, harmful: midExchange || state.is === 'down' }, RECENT_LOSSES);
+    const harmful = midExchange || state.is === 'down';
+    if (fault) keepLast(this.losses, { at, fault, harmful, answers: this.answers }, RECENT_LOSSES);
     this.linkIs = state.is;
   }
 

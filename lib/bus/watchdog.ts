@@ -1,4 +1,5 @@
 import { Alarm, type Clock } from '../clock';
+import { isResponse } from './exceptions';
 import type { Health, KnownRead } from './health';
 import type { Job } from './job';
 import type { BusSettings, Outcome, Request } from './request';
@@ -18,7 +19,7 @@ export class Watchdog {
   /** A write has gone out and nothing has come back since, so the system may still be trying to deliver it. */
   writeInDoubt = false;
   private silences = 0;
-  /** A read whose silence condemns the socket. */
+  /** A read whose silence shows that the socket is deaf. */
   private challenge: Request | undefined;
   private readonly checking = new Set<number>();
   private readonly probes: Alarm;
@@ -68,12 +69,14 @@ export class Watchdog {
     this.challenge = undefined;
   }
 
-  ended({ request, purpose }: Job, outcome: Outcome): void {
+  ended(job: Job, outcome: Outcome): void {
+    const { request, purpose } = job;
     const { unit } = request;
-    if (outcome.kind === 'reply' || outcome.kind === 'exception') this.heard();
+    if (isResponse(outcome)) this.heard();
     if (outcome.kind === 'reply' || outcome.kind === 'sent' || outcome.kind === 'lost' || purpose === 'survey') return;
-    if (outcome.kind !== 'exception' && this.settings.endpoint.transport !== 'serial') this.doubtSocket(request);
-    const untried = this.health.isSilent(unit) && !this.checking.has(unit) && this.health.untried(unit);
+    const isTelling = !isResponse(outcome) && (this.writeInDoubt || !this.health.isGuess(job));
+    if (isTelling && this.settings.endpoint.transport !== 'serial') this.doubtSocket(request);
+    const untried = this.health.keepsMissing(unit) && !this.checking.has(unit) && this.health.untried(unit);
     if (untried) this.check(untried, false);
   }
 
@@ -96,7 +99,8 @@ export class Watchdog {
   }
 
   private stayAwake(now: number): void {
-    if (this.settings.keepAliveS > 0) this.idle.set(now + this.settings.keepAliveS * 1000);
+    const { keepAliveS, closeAfterMs } = this.settings;
+    if (keepAliveS > 0 && closeAfterMs === undefined) this.idle.set(now + keepAliveS * 1000);
   }
 
   private startChallenge({ request, owner }: KnownRead): void {

@@ -1,9 +1,12 @@
 // ICP DAS's UDP search. The manuals only name it, so every detail here is assumed.
-import { createSocket } from 'node:dgram';
+import { createSocket, type Socket } from 'node:dgram';
 import { isIPv4 } from 'node:net';
-import type { Clock } from '../clock';
+import { afterInput, type Cancel, type Clock } from '../clock';
 import { IoError, reasonOf } from '../errors';
-import { text } from '../text';
+import { lookUp } from '../link/lookup';
+import type { LinkFault } from '../link/transport';
+import { text, type Text } from '../text';
+import { unlessClosed } from './closing';
 
 export interface Search {
   readonly searchAddress: string;
@@ -49,42 +52,71 @@ export function parseReply(datagram: Buffer, from: string): Found | undefined {
   return { name, alias, ip: isIPv4(ip) ? ip : from, from, fields, raw };
 }
 
-function searchOnce({ searchAddress, searchPort, replyPort, searchMs }: Search, clock: Clock): Promise<Found[]> {
-  return new Promise((resolve, reject) => {
-    const found = new Map<string, Found>();
-    const socket = createSocket({ type: 'udp4', reuseAddr: true });
-    let isOver = false;
-    const finish = (error?: Error | null): void => {
-      if (isOver) return;
-      isOver = true;
-      cancel();
-      socket.close(() => {
-        if (error) reject(new IoError('NOT_CONNECTED', text('gateway.searchFailed', { reason: reasonOf(error) })));
-        else resolve([...found.values()]);
-      });
+/** One search, and those who wait for it. Its socket closes when the time is up, or when the last of them has left. */
+class Run {
+  readonly result: Promise<Found[]>;
+  users = 0;
+  private readonly found = new Map<string, Found>();
+  private socket: Socket | undefined;
+  private cancel: Cancel;
+  private settle: ((problem?: Text) => void) | undefined;
+
+  constructor(
+    readonly search: Search,
+    private readonly clock: Clock,
+  ) {
+    this.result = new Promise((resolve, reject) => {
+      this.settle = (problem) =>
+        problem ? reject(new IoError('NOT_CONNECTED', problem)) : resolve([...this.found.values()]);
+    });
+    const events = { failed: (fault: LinkFault) => this.finish(fault.text), waiting: () => undefined };
+    this.cancel = lookUp(search.searchAddress, clock, events, (addresses) =>
+      this.send((addresses.find(({ family }) => family === 4) ?? addresses[0])?.address),
+    );
+  }
+
+  finish(problem?: Text): void {
+    const { settle } = this;
+    if (!settle) return;
+    this.settle = undefined;
+    this.cancel();
+    this.socket?.close();
+    underWay.delete(this.search.replyPort);
+    settle(problem);
+  }
+
+  private send(address: string | undefined): void {
+    const { searchPort, replyPort, searchMs } = this.search;
+    const fail = (error: Error | null): void => {
+      if (error) this.finish(text('gateway.searchFailed', { reason: reasonOf(error) }));
     };
-    const cancel = clock.after(searchMs, finish);
-    socket.on('error', finish);
-    socket.on('message', (datagram, { address }) => {
-      const device = parseReply(datagram, address);
-      if (device && found.size < MOST_REPLIES) found.set(`${address} ${device.raw}`, device);
+    const socket = (this.socket = createSocket({ type: 'udp4', reuseAddr: true }).on('error', fail));
+    socket.on('message', (datagram, from) => {
+      const device = parseReply(datagram, from.address);
+      if (device && this.found.size < MOST_REPLIES) this.found.set(`${from.address} ${device.raw}`, device);
     });
     socket.bind(replyPort, () => {
       socket.setBroadcast(true);
-      socket.send(`${QUESTION}\r`, searchPort, searchAddress, (error) => error && finish(error));
+      socket.send(`${QUESTION}\r`, searchPort, address, fail);
+      this.cancel = afterInput(this.clock, searchMs, () => this.finish());
     });
-  });
+  }
 }
 
-const underWay = new Map<number, { readonly key: string; readonly result: Promise<Found[]> }>();
+/** By reply port. */
+const underWay = new Map<number, Run>();
 
 /** Replies come to one fixed port, so a search that is asked for while the same one runs shares its result. */
-export async function discover(search: Search, clock: Clock): Promise<Found[]> {
-  const key = `${search.searchAddress}:${search.searchPort}`;
-  const running = underWay.get(search.replyPort);
-  if (running?.key === key) return structuredClone(await running.result);
-  if (running) throw new IoError('QUEUE_FULL', text('gateway.searchRunning'));
-  const result = searchOnce(search, clock).finally(() => underWay.delete(search.replyPort));
-  underWay.set(search.replyPort, { key, result });
-  return result;
+export async function discover(search: Search, clock: Clock, signal?: AbortSignal): Promise<Found[]> {
+  const run = underWay.get(search.replyPort) ?? new Run(search, clock);
+  if (run.search.searchAddress !== search.searchAddress || run.search.searchPort !== search.searchPort) {
+    throw new IoError('QUEUE_FULL', text('gateway.searchRunning'));
+  }
+  underWay.set(search.replyPort, run);
+  run.users++;
+  try {
+    return structuredClone(await unlessClosed(run.result, signal));
+  } finally {
+    if (--run.users === 0) run.finish();
+  }
 }

@@ -4,15 +4,20 @@ import { rounded } from '../bus/series';
 import { IoError } from '../errors';
 import { MODELS, MODEL_REGISTER } from '../devices/iwsn/addresses';
 import { ModbusDevice } from '../devices/modbus/driver';
+import { identify } from '../devices/modbus/identify';
 import { W509Wire } from '../devices/si-w509/wire';
 import { W90 } from '../devices/w90/driver';
 
 export interface ScanResult {
   unit: number;
-  state: 'present' | 'silent' | 'garbled';
+  /** `busy` and `dropped` (the other side hung up) leave open whether the unit is there. */
+  state: 'present' | 'silent' | 'garbled' | 'busy' | 'dropped';
   model: string | null;
   exception: number | null;
   latencyMs: number | null;
+  /** What a device with function 43 says of itself. */
+  vendor?: string;
+  product?: string;
 }
 
 type Verdict = Omit<ScanResult, 'unit' | 'model'>;
@@ -22,9 +27,26 @@ interface Attempt<T> {
   readonly value?: T;
 }
 
+/** The pauses before a read is tried again. */
+const RETRIES_MS: Partial<Record<Verdict['state'], readonly number[]>> = { busy: [100, 200, 400, 800], dropped: [100] };
+
 const SILENT: Verdict = { state: 'silent', exception: null, latencyMs: null };
 
-/** Failures of the link are thrown: they say nothing of the unit. */
+/** Other failures of the link are thrown: they say nothing of the unit. */
+function verdictOf(error: unknown, latencyMs: number): Verdict {
+  if (!(error instanceof IoError)) throw error;
+  if (error.code === 'NOT_CONNECTED' && error.cause.sent) return { ...SILENT, state: 'dropped' };
+  if (!['TIMEOUT', 'BAD_REPLY', 'EXCEPTION'].includes(error.code)) throw error;
+  const exception = error.cause.exception ?? null;
+  // A gateway says this too, whether or not the unit is there.
+  if (exception === EXCEPTION.busy) return { ...SILENT, state: 'busy', exception };
+  if (exception !== null && isAnswer({ kind: 'exception', code: exception })) {
+    return { state: 'present', exception, latencyMs };
+  }
+  const silent = error.code === 'TIMEOUT' || exception === EXCEPTION.targetSilent || exception === EXCEPTION.noPath;
+  return { ...SILENT, state: silent ? 'silent' : 'garbled', exception };
+}
+
 async function attempt<T>({ bus }: Client, read: () => Promise<T>): Promise<Attempt<T>> {
   // Timed on the wire, since a scan's reads wait for all other traffic.
   let sentAt = 0;
@@ -38,13 +60,7 @@ async function attempt<T>({ bus }: Client, read: () => Promise<T>): Promise<Atte
     const value = await read();
     return { value, verdict: { state: 'present', exception: null, latencyMs } };
   } catch (error) {
-    if (!(error instanceof IoError) || !['TIMEOUT', 'BAD_REPLY', 'EXCEPTION'].includes(error.code)) throw error;
-    const exception = error.cause.exception ?? null;
-    if (exception !== null && isAnswer({ kind: 'exception', code: exception })) {
-      return { verdict: { state: 'present', exception, latencyMs } };
-    }
-    const silent = error.code === 'TIMEOUT' || exception === EXCEPTION.targetSilent || exception === EXCEPTION.noPath;
-    return { verdict: { state: silent ? 'silent' : 'garbled', exception, latencyMs: null } };
+    return { verdict: verdictOf(error, latencyMs) };
   } finally {
     bus.taps.delete(stopwatch);
   }
@@ -54,23 +70,36 @@ async function attempt<T>({ bus }: Client, read: () => Promise<T>): Promise<Atte
 export async function probeUnit(client: Client, unit: number): Promise<ScanResult> {
   const { survey } = client;
   const { protocol } = client.bus.settings;
+  const device = new ModbusDevice(client, unit);
   const verdicts: Verdict[] = [];
   const ask = async <T>(read: () => Promise<T>): Promise<T | undefined> => {
-    const { value, verdict } = await attempt(client, read);
-    verdicts.push(verdict);
-    return value;
+    for (let tries = 0; ; tries++) {
+      const { value, verdict } = await attempt(client, read);
+      const pauseMs = RETRIES_MS[verdict.state]?.[tries];
+      if (pauseMs === undefined) {
+        verdicts.push(verdict);
+        return value;
+      }
+      await client.pause(pauseMs);
+    }
   };
   const result = (model: string | null): ScanResult => {
     const first = (state: Verdict['state']): Verdict | undefined => verdicts.find((each) => each.state === state);
     const best = model ? verdicts.at(-1) : (first('present') ?? first('garbled') ?? verdicts[0]);
     return { unit, model, ...(best ?? SILENT) };
   };
+  const unknownModel = async (): Promise<ScanResult> => {
+    const found = result(null);
+    const identity = found.state === 'present' ? await ask(() => identify(device, survey, true)) : undefined;
+    return identity ? { ...found, vendor: identity.vendor, product: identity.productCode } : found;
+  };
   const isW90 = (): Promise<boolean | undefined> => ask(() => new W90(client, unit).protocol.isW90(survey));
 
   if (protocol === 'w90-socket') return result((await isW90()) ? 'W90' : null);
 
-  const code = await ask(() => new ModbusDevice(client, unit).one('input', MODEL_REGISTER, survey));
-  if (code !== undefined) return result(MODELS.get(code) ?? null);
+  const code = await ask(() => device.one('input', MODEL_REGISTER, survey));
+  if (code !== undefined) return MODELS.has(code) ? result(MODELS.get(code) ?? null) : unknownModel();
+  if (verdicts[0]?.state === 'busy') return result(null);
 
   // A W90 has no function 04. It is on the network itself, so a gateway never answers in its place.
   const fromGateway = verdicts.some(({ state, exception }) => state !== 'present' && exception !== null);
@@ -79,5 +108,5 @@ export async function probeUnit(client: Client, unit: number): Promise<ScanResul
   // Function 0x41 is a vendor's own, so it goes only to a unit that has answered 0x11 like an SI-W509.
   const wire = new W509Wire(client, unit);
   const isW509 = (await ask(() => wire.reportUnit(survey))) === unit;
-  return result(isW509 && (await ask(() => wire.text('name', survey))) === 'W509' ? 'SI-W509' : null);
+  return isW509 && (await ask(() => wire.text('name', survey))) === 'W509' ? result('SI-W509') : unknownModel();
 }

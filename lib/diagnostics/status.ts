@@ -6,7 +6,6 @@ import type { ErrorCode } from '../errors';
 import { nameOf } from '../link/endpoint';
 import { render } from '../render';
 import { hex } from '../text';
-import { outcomeOf } from './evidence';
 import { LOAD_SECONDS, findingsOf, type Assumptions, type Finding } from './findings';
 
 export interface UnitReport {
@@ -57,7 +56,7 @@ function unitReports({ statistics, health }: Bus): UnitReport[] {
     .sort(([a], [b]) => a - b)
     .map(([unit, { requests, timeouts, badFrames, lateReplies, exceptions, recent }]) => {
       const last = recent.at(-1);
-      const answers = !last || last.kind === 'sent' || isAnswer(outcomeOf(last));
+      const answers = !last || last.outcome.kind === 'sent' || isAnswer(last.outcome);
       const state = health.isOffline(unit) ? 'offline' : answers ? 'online' : 'failing';
       const byCode = Object.fromEntries([...exceptions].map(([code, count]) => [hex(code), count]));
       return { unit, state, requests, timeouts, badFrames, lateReplies, exceptions: byCode };

@@ -3,6 +3,7 @@ import { explainException } from '../bus/exceptions';
 import type { Outcome, Request } from '../bus/request';
 import { rounded } from '../bus/series';
 import { Alarm } from '../clock';
+import { hexOf } from '../framing/framer';
 import { render } from '../render';
 import { hex, text, type Text, type TextKey } from '../text';
 import { perBus } from '../devices/device';
@@ -53,6 +54,7 @@ function describeRequest({ pdu, dialect }: Request, protocol: string): Text {
 }
 
 function describeOutcome(outcome: Outcome, ms: number): Text {
+  if (outcome.kind === 'wrong') return outcome.problem;
   if (outcome.kind !== 'exception') return text(`trace.${outcome.kind}`, { ms });
   return text('error.exception', { code: hex(outcome.code), meaning: explainException(outcome.code) });
 }
@@ -84,10 +86,7 @@ class Trace implements Tap {
       .filter((entry) => entry.number > from)
       .map(({ bytes, meaning, ...rest }) => ({
         ...rest,
-        hex: bytes
-          .toString('hex')
-          .toUpperCase()
-          .replace(/..(?!$)/g, '$& '),
+        hex: hexOf(bytes),
         meaning: render(meaning, language),
       }));
   }

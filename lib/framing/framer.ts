@@ -12,14 +12,32 @@ export interface Query {
   readonly pdu: Buffer;
   /** Empty when the device sends no reply. */
   readonly replies: readonly ReplyForm[];
+  /** The reply may carry any unit id. */
+  readonly anyUnit?: boolean;
+}
+
+/** A whole frame that answers `query`, which is the one under way or one given up on. */
+export interface Reply {
+  readonly kind: 'reply';
+  readonly query: Query;
+  readonly pdu: Buffer;
+  readonly form: ReplyForm;
+}
+
+/** A whole frame that answers no query. It is `wrong` if it has the transaction id of the query under way. */
+export interface OtherFrame {
+  readonly kind: 'wrong' | 'foreign';
+  readonly unit: number;
+  readonly pdu: Buffer;
+  readonly transaction?: { readonly got: number; readonly expected: number };
 }
 
 export type Heard =
-  /** A whole frame that answers `query`, which is the one under way or one given up on. */
-  | { readonly kind: 'reply'; readonly query: Query; readonly pdu: Buffer; readonly form: ReplyForm }
-  /** A frame that is addressed as the answer under way, and is not one. */
-  | { readonly kind: 'wrong' }
+  | Reply
+  | OtherFrame
   | { readonly kind: 'push'; readonly pdu: Buffer }
+  /** Plainly the reply under way, and unusable. */
+  | { readonly kind: 'damaged' }
   /** `heard` ends the exchange under way, unless more bytes come within `waitMs`. */
   | { readonly kind: 'provisional'; readonly heard: Heard; readonly waitMs: number };
 
@@ -34,10 +52,13 @@ export interface Framer {
   push(chunk: Buffer, overdue: readonly Query[]): Heard[];
   /** Stops expecting the reply. */
   giveUp(): Remains;
+  /** What comes next is from a new socket or port. */
+  reset(): void;
 }
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 export const LONGEST_PDU = 253;
+export const DAMAGED: Heard = { kind: 'provisional', heard: { kind: 'damaged' }, waitMs: 2 };
 
 /** A stray byte or two, and any number of zeros, are what an idle line gives when a driver lets go of it. */
 const NOISE_BYTES = 3;
@@ -50,6 +71,13 @@ export function append(pending: Buffer, chunk: Buffer): Buffer {
   return pending.length === 0 ? chunk : Buffer.concat([pending, chunk]);
 }
 
+export function hexOf(bytes: Buffer): string {
+  return bytes
+    .toString('hex')
+    .toUpperCase()
+    .replace(/..(?!$)/g, '$& ');
+}
+
 /** Whether the bytes from `at` agree with the form's start, as far as they have arrived. */
 export function couldStart(form: ReplyForm, bytes: Buffer, at: number): boolean {
   const known = Math.min(form.starts.length, bytes.length - at);
@@ -57,8 +85,12 @@ export function couldStart(form: ReplyForm, bytes: Buffer, at: number): boolean 
   return true;
 }
 
-export function replyTo(query: Query, unit: number | undefined, pdu: Buffer): Heard | undefined {
-  if (unit !== query.unit) return undefined;
+export function isFrom(query: Query, unit: number | undefined): boolean {
+  return unit === query.unit || query.anyUnit === true;
+}
+
+export function replyTo(query: Query, unit: number | undefined, pdu: Buffer): Reply | undefined {
+  if (!isFrom(query, unit)) return undefined;
   const form = query.replies.find(
     (each) => (each.length === 'any' || each.length === pdu.length) && couldStart(each, pdu, 0),
   );

@@ -11,6 +11,7 @@ import {
 } from './framer';
 
 const HEADER_BYTES = 7;
+const HIGHEST_ID = 0xffff;
 const REMEMBERED_IDS = 16;
 
 export function mbapFrame(id: number, unit: number, pdu: Buffer): Buffer {
@@ -31,23 +32,29 @@ export class MbapFramer implements Framer {
   private inStep = true;
   private query: Query | undefined;
   private strayBytes = 0;
+  private count = 0;
   private readonly givenUp = new Map<number, Query>();
 
-  /** With `datagrams`, a frame never continues in the next chunk. Transaction ids count on from `id`. */
+  /**
+   * With `datagrams`, a frame never continues in the next chunk. Transaction ids count on from `id`. With `anyId`, those
+   * of the replies are ignored.
+   */
   constructor(
     private readonly datagrams: boolean,
     private id: number,
+    private readonly anyId: boolean,
   ) {}
 
   begin(query: Query): Buffer {
     this.dropPending();
     this.strayBytes = 0;
     this.query = query;
-    this.id = (this.id % 0xffff) + 1;
+    this.id = (this.id % HIGHEST_ID) + 1;
+    this.count++;
     return mbapFrame(this.id, query.unit, query.pdu);
   }
 
-  push(chunk: Buffer): Heard[] {
+  push(chunk: Buffer, overdue: readonly Query[]): Heard[] {
     const bytes = append(this.pending, chunk);
     const heard: Heard[] = [];
     let at = 0;
@@ -55,14 +62,14 @@ export class MbapFramer implements Framer {
       const id = bytes.readUInt16BE(at);
       // The protocol id, which is 0, and the length are read as one number.
       const pduLength = bytes.readUInt32BE(at + 2) - 1;
-      this.inStep = pduLength >= 1 && pduLength <= LONGEST_PDU && (this.inStep || id === this.id);
+      this.inStep = pduLength >= 1 && pduLength <= LONGEST_PDU && (this.inStep || id === this.id || this.anyId);
       if (!this.inStep) {
         if (bytes[at++] !== 0) this.strayBytes++;
         continue;
       }
       const end = at + HEADER_BYTES + pduLength;
       if (end > bytes.length) break;
-      const frame = this.match(id, bytes[at + 6], bytes.subarray(at + HEADER_BYTES, end));
+      const frame = this.match(id, bytes.readUInt8(at + 6), bytes.subarray(at + HEADER_BYTES, end), overdue);
       if (frame) heard.push(frame);
       at = end;
     }
@@ -81,6 +88,12 @@ export class MbapFramer implements Framer {
     return leftovers(this.strayBytes + this.pending.length);
   }
 
+  reset(): void {
+    this.giveUp();
+    this.pending = NO_BYTES;
+    this.inStep = true;
+  }
+
   private dropPending(): void {
     if (this.pending.length === 0) return;
     this.strayBytes += this.pending.length;
@@ -88,15 +101,22 @@ export class MbapFramer implements Framer {
     this.inStep = false;
   }
 
-  private match(id: number, unit: number | undefined, pdu: Buffer): Heard | undefined {
+  private match(id: number, unit: number, pdu: Buffer, overdue: readonly Query[]): Heard | undefined {
     const { query } = this;
+    if (this.anyId) {
+      const reply = [query, ...overdue].map((each) => each && replyTo(each, unit, pdu)).find(Boolean);
+      if (reply?.query === query) this.query = undefined;
+      return reply ?? { kind: 'foreign', unit, pdu };
+    }
     if (query && id === this.id) {
       this.query = undefined;
-      return replyTo(query, unit, pdu) ?? { kind: 'wrong' };
+      return replyTo(query, unit, pdu) ?? { kind: 'wrong', unit, pdu };
     }
     const old = this.givenUp.get(id);
     this.givenUp.delete(id);
     // A copy, since a retry of the same query may be under way, and this is not its reply.
-    return old && replyTo({ ...old }, unit, pdu);
+    if (old) return replyTo({ ...old }, unit, pdu);
+    const isRepeat = id > 0 && (this.id - id + HIGHEST_ID) % HIGHEST_ID < Math.min(this.count, REMEMBERED_IDS);
+    return isRepeat ? undefined : { kind: 'foreign', unit, pdu, transaction: { got: id, expected: this.id } };
   }
 }

@@ -6,9 +6,9 @@ import { RTU_OVERHEAD, RtuFramer } from './rtu';
 import { W90SocketFramer } from './w90-socket';
 
 export interface Protocol {
-  framer(datagrams: boolean): Framer;
+  framer(datagrams: boolean, anyId?: boolean): Framer;
   /** The bytes on the wire for a PDU of this length. */
-  frameLength(pduLength: number): number;
+  readonly frameLength: (pduLength: number) => number;
   /** A reply names its request, so a late one cannot pass for another. */
   readonly numbered: boolean;
   /** It is made for a serial line: frames need silence between them, and unit 0 is a broadcast. */
@@ -18,7 +18,7 @@ export interface Protocol {
 export const PROTOCOLS = {
   'modbus-tcp': {
     // A fixed UDP port can still get replies that were meant for the socket before it.
-    framer: (datagrams) => new MbapFramer(datagrams, randomInt(0xffff)),
+    framer: (datagrams, anyId = false) => new MbapFramer(datagrams, randomInt(0xffff), anyId),
     frameLength: (pduLength) => pduLength + 7,
     numbered: true,
     serial: false,

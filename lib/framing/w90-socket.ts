@@ -73,6 +73,12 @@ export class W90SocketFramer implements Framer {
     return remains;
   }
 
+  reset(): void {
+    this.pending = NO_BYTES;
+    this.query = undefined;
+    this.inStep = true;
+  }
+
   private match(pdu: Buffer, overdue: readonly Query[]): Heard | undefined {
     const reply = this.query && replyTo(this.query, this.query.unit, pdu);
     if (reply) this.query = undefined;

@@ -1,14 +1,15 @@
 import type { Clock } from '../clock';
 import { serialTransport, type SerialSettings } from './serial';
 import { tcpTransport } from './tcp';
-import { TcpListenTransport } from './tcp-listen';
+import { TcpListenTransport, type ListenSettings } from './tcp-listen';
 import type { Transport } from './transport';
-import { udpTransport } from './udp';
+import { udpTransport, type UdpSettings } from './udp';
 
 export type Endpoint =
   | ({ readonly transport: 'serial' } & SerialSettings)
-  | { readonly transport: 'tcp' | 'tcp-listen'; readonly host: string; readonly port: number }
-  | { readonly transport: 'udp'; readonly host: string; readonly port: number; readonly localPort: number };
+  | { readonly transport: 'tcp'; readonly host: string; readonly port: number }
+  | ({ readonly transport: 'tcp-listen' } & ListenSettings)
+  | ({ readonly transport: 'udp' } & UdpSettings);
 
 export function transportFor(endpoint: Endpoint, clock: Clock): Transport {
   switch (endpoint.transport) {
@@ -17,12 +18,14 @@ export function transportFor(endpoint: Endpoint, clock: Clock): Transport {
     case 'tcp':
       return tcpTransport(endpoint.host, endpoint.port, clock);
     case 'tcp-listen':
-      return new TcpListenTransport(endpoint.host, endpoint.port);
+      return new TcpListenTransport(endpoint, clock);
     case 'udp':
-      return udpTransport(endpoint.host, endpoint.port, endpoint.localPort);
+      return udpTransport(endpoint, clock);
   }
 }
 
 export function nameOf(endpoint: Endpoint): string {
-  return endpoint.transport === 'serial' ? endpoint.path : `${endpoint.host}:${endpoint.port}`;
+  if (endpoint.transport === 'serial') return endpoint.path;
+  const name = `${endpoint.host}:${endpoint.port}`;
+  return endpoint.transport === 'tcp-listen' && endpoint.greeting ? `${name} (${endpoint.greeting})` : name;
 }

@@ -1,10 +1,12 @@
-import { Alarm, type Clock } from '../clock';
+import { Alarm, within, type Clock } from '../clock';
+import type { Text } from '../text';
 import { networkFault, type Channel, type LinkFault, type Transport } from './transport';
 
 /** `down` lasts through all further attempts, until one succeeds. */
 export type LinkState =
-  | { readonly is: 'opening' }
-  | { readonly is: 'open' }
+  | { readonly is: 'opening'; readonly reason?: Text }
+  /** A link that dials on demand is `idle` while it has no socket and needs none. */
+  | { readonly is: 'open'; readonly idle?: true }
   | { readonly is: 'down'; readonly fault: LinkFault }
   | { readonly is: 'closed' };
 
@@ -12,21 +14,36 @@ export interface LinkEvents {
   /** `fault` is what ended the channel, unless we ended it. */
   changed(state: LinkState, fault?: LinkFault): void;
   data(chunk: Buffer): void;
+  /** Whether bytes that the system has not delivered yet must be dropped when the channel closes. */
+  mustDiscard?(): boolean;
+  /** For a link that dials on demand: whether a channel is needed now. */
+  isNeeded?(): boolean;
+  /** No node uses the link any more, so another connection may have its port. */
+  isUnused?(): boolean;
 }
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 4500;
 const HURRIED_RETRY_MS = 500;
-/** A peer that hangs up sooner than this, without having answered, turned us away. */
-const SHORT_LIFE_MS = 100;
+/** A peer that hangs up without having answered turned us away: at once if this soon, or else if it keeps doing so. */
+const TURNED_AWAY_MS = 100;
+const SHORT_LIFE_MS = 1000;
+const SHORT_LIVES_TO_BACK_OFF = 3;
+/** Closing a serial port needs a worker thread and a driver that responds. */
+const CLOSE_LIMIT_MS = 2000;
 
-/** Keeps one channel of a transport open, for ever. */
+const IDLE: LinkState = { is: 'open', idle: true };
+
+/** Keeps one channel of a transport open, for ever or on demand. */
 export class Link {
   state: LinkState = { is: 'opening' };
+  /** Undefined while no channel is open. */
+  private openedAt: number | undefined;
   private channel: Channel | undefined;
   private closing: Promise<void> = Promise.resolve();
-  private attemptAt = 0;
-  private trustedFrom = Infinity;
+  private attemptAt = -Infinity;
+  private answered = false;
+  private shortLives = 0;
   private retryMs = FIRST_RETRY_MS;
   private readonly retry: Alarm;
 
@@ -36,7 +53,12 @@ export class Link {
     private readonly clock: Clock,
   ) {
     this.retry = new Alarm(clock, () => this.openWhenFree());
-    this.attempt();
+    if (this.isNeeded()) this.attempt();
+    else this.state = IDLE;
+  }
+
+  get canWrite(): boolean {
+    return this.openedAt !== undefined;
   }
 
   write(bytes: Buffer): void {
@@ -45,54 +67,70 @@ export class Link {
 
   /** The peer has answered, so if it hangs up now, it is worth dialling again at once. */
   trust(): void {
-    this.trustedFrom = 0;
+    this.answered = true;
   }
 
-  /** Somebody is waiting: cuts a long pause between attempts short. */
+  /** Somebody is waiting: dials if the link is idle, and cuts a long pause between attempts short. */
   hurry(): void {
-    if (this.state.is === 'down' && !this.channel) this.retry.setIfSooner(this.attemptAt + HURRIED_RETRY_MS);
+    if (this.channel) return;
+    if (this.state.is === 'down') this.retry.setIfSooner(this.attemptAt + HURRIED_RETRY_MS);
+    else this.openWhenFree();
   }
 
-  reopen(discard: boolean): void {
-    if (this.state.is !== 'open') return;
-    this.release(discard);
-    this.openWhenFree();
-    this.enter({ is: 'opening' });
+  /** Closes the channel, and opens another when one is needed. */
+  reopen(): void {
+    if (!this.canWrite) return;
+    this.release(false);
+    this.redial();
   }
 
-  async close(discard: boolean): Promise<void> {
+  async close(discard = false): Promise<void> {
     this.retry.stop();
     this.release(discard);
     this.enter({ is: 'closed' });
-    await this.closing;
+    await within(this.clock, CLOSE_LIMIT_MS, this.closing);
     await this.transport.dispose?.();
+  }
+
+  private isNeeded(): boolean {
+    return this.events.isNeeded?.() ?? true;
+  }
+
+  private redial(fault?: LinkFault): void {
+    this.openWhenFree();
+    this.enter(this.events.isNeeded ? IDLE : { is: 'opening' }, fault);
   }
 
   private openWhenFree(): void {
     void this.closing.then(() => {
-      if (this.state.is !== 'closed' && !this.channel) this.attempt();
+      if (this.state.is !== 'closed' && !this.channel && this.isNeeded()) this.attempt();
     });
   }
 
   private attempt(): void {
     this.retry.stop();
     this.attemptAt = this.clock.now();
-    this.trustedFrom = Infinity;
+    this.answered = false;
+    let channel: Channel | undefined;
+    const isCurrent = (): boolean => this.channel === channel;
     try {
-      const channel: Channel = this.transport.open({
+      this.channel = channel = this.transport.open({
         opened: () => {
-          if (this.channel !== channel) return;
-          this.trustedFrom = this.clock.now() + SHORT_LIFE_MS;
+          if (!isCurrent()) return;
+          this.openedAt = this.clock.now();
           this.enter({ is: 'open' });
         },
         data: (chunk) => {
           if (this.channel === channel) this.events.data(chunk);
         },
         failed: (fault) => {
-          if (this.channel === channel) this.fail(fault);
+          if (isCurrent()) this.fail(fault);
         },
+        waiting: (reason) => {
+          if (isCurrent() && this.state.is === 'opening') this.state = { is: 'opening', reason };
+        },
+        isUnused: () => this.events.isUnused?.() ?? false,
       });
-      this.channel = channel;
     } catch (error) {
       this.clock.soon(() => {
         if (this.state.is !== 'closed') this.fail(networkFault(error));
@@ -101,14 +139,14 @@ export class Link {
   }
 
   private fail(fault: LinkFault): void {
-    this.release(false);
-    if (this.clock.now() >= this.trustedFrom) {
-      // Gateways close idle sockets as a matter of course: no alarm, unless dialling again fails.
-      this.retryMs = FIRST_RETRY_MS;
-      this.openWhenFree();
-      this.enter({ is: 'opening' }, fault);
-      return;
-    }
+    const lifeMs = this.clock.now() - (this.openedAt ?? Infinity);
+    const worked = this.answered || lifeMs >= SHORT_LIFE_MS;
+    this.shortLives = worked ? 0 : this.shortLives + 1;
+    if (worked) this.retryMs = FIRST_RETRY_MS;
+    this.release(fault.kind === 'stuck');
+    // Gateways close idle sockets as a matter of course: no alarm, unless dialling again fails.
+    const isRoutine = worked || (lifeMs >= TURNED_AWAY_MS && this.shortLives < SHORT_LIVES_TO_BACK_OFF);
+    if (isRoutine && fault.kind !== 'stuck' && fault.kind !== 'config') return this.redial(fault);
     this.retry.set(this.attemptAt + this.retryMs);
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
     this.enter({ is: 'down', fault }, fault);
@@ -116,8 +154,8 @@ export class Link {
 
   private release(discard: boolean): void {
     const { channel } = this;
-    this.channel = undefined;
-    if (channel) this.closing = channel.close(discard);
+    this.channel = this.openedAt = undefined;
+    if (channel) this.closing = channel.close(discard || this.events.mustDiscard?.() === true);
   }
 
   private enter(state: LinkState, fault?: LinkFault): void {

@@ -1,6 +1,8 @@
 import dns, { type LookupAddress } from 'node:dns';
 import { isIP } from 'node:net';
-import type { Clock } from '../clock';
+import { afterInput, type Cancel, type Clock } from '../clock';
+import { text } from '../text';
+import { networkFault, type ChannelEvents } from './transport';
 
 interface Lookup {
   readonly addresses: Promise<LookupAddress[]>;
@@ -9,6 +11,8 @@ interface Lookup {
 
 /** A longer memory could lead to another device, after the address has been given to it. */
 const REMEMBER_MS = 30_000;
+
+const LOOKUP_LIMIT_MS = 30_000;
 
 const lookups = new Map<string, Lookup>();
 
@@ -33,6 +37,33 @@ export function addressesOf(host: string, clock: Clock): Promise<LookupAddress[]
     () => lookups.delete(host),
   );
   return addresses;
+}
+
+/** Looks a host up for a channel that is opening, within a limit. */
+export function lookUp(
+  host: string,
+  clock: Clock,
+  events: Pick<ChannelEvents, 'failed' | 'waiting'>,
+  found: (addresses: LookupAddress[]) => void,
+): Cancel {
+  let cancelled = false;
+  const stopTimer = afterInput(clock, LOOKUP_LIMIT_MS, () => events.failed(networkFault({ code: 'EAI_AGAIN' })));
+  if (!isIP(host)) events.waiting(text('link.lookingUp'));
+  addressesOf(host, clock)
+    .then((addresses) => {
+      stopTimer();
+      if (cancelled) return;
+      events.waiting(undefined);
+      found(addresses);
+    })
+    .catch((error: unknown) => {
+      stopTimer();
+      if (!cancelled) events.failed(networkFault(error));
+    });
+  return () => {
+    cancelled = true;
+    stopTimer();
+  };
 }
 
 /** The host could not be reached, so it may have a new address. */

@@ -4,7 +4,9 @@ import type { SerialPort } from 'serialport';
 import type { Cancel, Clock } from '../clock';
 import { reasonOf } from '../errors';
 import { text } from '../text';
-import type { Channel, ChannelEvents, LinkFault, Transport } from './transport';
+import { portIo, type OpenPort, type PortIo } from './serial-io';
+import { isLocked } from './serial-lock';
+import { STUCK, TAKEN, type Channel, type ChannelEvents, type LinkFault, type Transport } from './transport';
 
 export interface SerialSettings {
   readonly path: string;
@@ -16,7 +18,10 @@ export interface SerialSettings {
 
 const PRESENCE_CHECK_MS = 1000;
 
-const claimed = new Set<string>();
+const UNPLUGGED: LinkFault = { kind: 'port', text: text('link.unplugged') };
+
+/** By each port's identity. */
+const owners = new Map<string, SerialChannel>();
 
 /** The same for every name of one port, such as a by-id link and the device it points at. */
 export function portIdentity(path: string): string {
@@ -26,6 +31,11 @@ export function portIdentity(path: string): string {
   } catch {
     return path;
   }
+}
+
+/** Like `portIdentity`, without holding up the process. Opening is tried again and again while a port is missing. */
+async function lookUpIdentity(path: string): Promise<string> {
+  return path.startsWith('/') ? realpath(path).catch(() => path) : portIdentity(path);
 }
 
 export function characterMs({ baudRate, dataBits, parity, stopBits }: SerialSettings): number {
@@ -51,11 +61,11 @@ function portFault(error: unknown): LinkFault {
 }
 
 class SerialChannel implements Channel {
-  private readonly identity: string;
+  private identity = '';
   private readonly opening: Promise<void>;
-  private port: SerialPort | undefined;
-  private hasClaim = false;
-  private closed = false;
+  private closing: Promise<void> | undefined;
+  private port: OpenPort | undefined;
+  private io: PortIo | undefined;
   private stopWatching: Cancel | undefined;
 
   constructor(
@@ -63,55 +73,78 @@ class SerialChannel implements Channel {
     private readonly events: ChannelEvents,
     private readonly clock: Clock,
   ) {
-    this.identity = portIdentity(settings.path);
-    this.opening = this.open().catch((error: unknown) => events.failed(portFault(error)));
+    this.opening = this.open()
+      .catch(portFault)
+      .then((fault) => fault && events.failed(fault));
   }
 
   write(bytes: Buffer): void {
-    // On a closed port, serialport would keep the bytes and send them when it opens.
-    if (this.port?.isOpen) this.port.write(bytes);
+    this.io?.write(bytes, bytes.length * characterMs(this.settings));
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-    await this.opening;
+  close(discard: boolean): Promise<void> {
+    return (this.closing ??= this.release(discard));
+  }
+
+  private async release(discard: boolean): Promise<void> {
+    this.io?.stop();
     this.stopWatching?.();
-    const { port } = this;
-    if (port?.isOpen) await new Promise((resolve) => port.close(resolve));
-    if (this.hasClaim) claimed.delete(this.identity);
+    await this.opening;
+    // Closing would wait for what is in the driver, and send it.
+    if (discard) await this.port?.flush().catch(() => undefined);
+    await this.port?.close().catch(() => undefined);
+    if (owners.get(this.identity) === this) owners.delete(this.identity);
   }
 
-  private async open(): Promise<void> {
-    const { events } = this;
-    const Port = await loadSerialPort();
-    if (this.closed) return;
-    if (!Port || claimed.has(this.identity)) {
-      events.failed({ kind: 'config', text: text(Port ? 'link.taken' : 'link.noSerialport') });
-      return;
-    }
-    claimed.add(this.identity);
-    this.hasClaim = true;
+  private isClosed(): boolean {
+    return this.closing !== undefined;
+  }
 
+  private async open(): Promise<LinkFault | undefined> {
+    const { events } = this;
     const { path, baudRate, dataBits, parity, stopBits } = this.settings;
-    const port = new Port({ path, baudRate, dataBits, parity, stopBits, autoOpen: false });
-    this.port = port;
-    port.on('error', (error) => events.failed(portFault(error)));
-    port.on('close', () => events.failed({ kind: 'port', text: text('link.unplugged') }));
-    await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
-    port.on('data', (chunk: Buffer) => events.data(chunk));
+    const Port = await loadSerialPort();
+    if (!Port) return { kind: 'config', text: text('link.noSerialport') };
+    this.identity = await lookUpIdentity(path);
+    if (this.isClosed()) return undefined;
+    if (!(await this.claim())) return TAKEN;
+    if (await isLocked(path)) return { kind: 'port', text: text('link.locked') };
+    if (this.isClosed()) return undefined;
+    const binding = Port.binding as { open(options: SerialSettings): Promise<OpenPort> };
+    const port = (this.port = await binding.open({ path, baudRate, dataBits, parity, stopBits }));
+    // Linux raises RTS with the port, and serialport lowers it on Windows. Some converters take their power from it.
+    if (!port.poller) await port.set({ rts: true, dtr: true }).catch(() => undefined);
+    if (this.isClosed()) return undefined;
+    const gone = (): void => events.failed(UNPLUGGED);
+    this.io = portIo(
+      port,
+      { data: (chunk) => events.data(chunk), gone, stuck: () => events.failed(STUCK) },
+      this.clock,
+    );
     if (path.startsWith('/')) this.watchPresence();
     events.opened();
+    return undefined;
   }
 
-  /** A port that hangs up can read as empty for ever, and serialport then retries in a loop and reports nothing. */
+  /** A connection that is closing, or that no node uses any more, hands its port over. */
+  private async claim(): Promise<boolean> {
+    const owner = owners.get(this.identity);
+    if (owner && !owner.isClosed() && !owner.events.isUnused()) return false;
+    owners.set(this.identity, this);
+    owner?.events.failed(TAKEN);
+    await owner?.closing;
+    return true;
+  }
+
+  /** A link such as those in /dev/serial/by-id may come to point at another port. */
   private watchPresence(): void {
     this.stopWatching = this.clock.after(PRESENCE_CHECK_MS, () => {
       void realpath(this.settings.path)
         .catch(() => undefined)
         .then((identity) => {
-          if (this.closed) return;
+          if (this.isClosed()) return;
           if (identity === this.identity) this.watchPresence();
-          else this.events.failed({ kind: 'port', text: text('link.unplugged') });
+          else this.events.failed(UNPLUGGED);
         });
     });
   }

@@ -1,108 +1,119 @@
-import { lookup } from 'node:dns/promises';
-import { createServer, type Server, type Socket } from 'node:net';
-import { text } from '../text';
+import type { Socket } from 'node:net';
+import type { Cancel, Clock } from '../clock';
+import { text, type Text } from '../text';
+import { HostList } from './hosts';
+import { lookUp } from './lookup';
+import { SharedListener, type CallHandler } from './shared-listener';
 import { socketChannel } from './tcp';
-import { DROPPED, networkFault, type Channel, type ChannelEvents, type Transport } from './transport';
+import { DROPPED, TAKEN, networkFault, type Channel, type ChannelEvents, type Transport } from './transport';
 
-type Take = (socket: Socket) => void;
-
-interface Door {
-  readonly server: Server;
-  readonly listening: Promise<void>;
-  /** By the one address each lets in. Several devices may dial the same port. */
-  readonly takers: Map<string, Take>;
-}
-
-const doors = new Map<number, Door>();
-
-function doorAt(port: number): Door {
-  const known = doors.get(port);
-  if (known) return known;
-  const takers = new Map<string, Take>();
-  const server = createServer((socket) => {
-    socket.on('error', () => socket.destroy());
-    const take = takers.get(socket.remoteAddress?.replace(/^::ffff:/, '') ?? '');
-    if (take) take(socket);
-    else socket.destroy();
-  });
-  const listening = new Promise<void>((resolve, reject) => server.on('error', reject).listen(port, resolve));
-  const door = { server, listening, takers };
-  doors.set(port, door);
-  return door;
+export interface ListenSettings {
+  /** Who may call, unless `allowHosts` says so. */
+  readonly host: string;
+  readonly port: number;
+  readonly allowHosts?: readonly string[];
+  readonly greeting?: string;
+  readonly bindAddress?: string;
 }
 
 /** The device dials in. The port stays open between its calls, and its newest call wins. */
 export class TcpListenTransport implements Transport {
-  private door: Door | undefined;
-  private disposed = false;
+  private joined: { readonly listener: SharedListener; readonly handler: CallHandler } | undefined;
   private caller: Socket | undefined;
-  private onCall: (() => void) | undefined;
+  private current: { readonly events: ChannelEvents; channel?: Channel } | undefined;
+  private lastRefusal: Text | undefined;
 
   constructor(
-    private readonly host: string,
-    private readonly port: number,
+    private readonly settings: ListenSettings,
+    private readonly clock: Clock,
   ) {}
 
   open(events: ChannelEvents): Channel {
-    let channel: Channel | undefined;
-    const answer = (): void => {
-      if (!this.caller || this.caller.destroyed) return;
-      if (channel) return events.failed(DROPPED);
-      channel = socketChannel(this.caller, events);
-      this.caller = undefined;
-      events.opened();
-    };
-    this.onCall = answer;
-    this.listen(events).then(
-      () => this.onCall?.(),
-      (error: unknown) => {
-        this.leave();
-        events.failed(networkFault(error));
-      },
-    );
+    const current: NonNullable<typeof this.current> = (this.current = { events });
+    const cancel = this.listen(events);
     return {
-      write: (bytes) => channel?.write(bytes),
+      write: (bytes) => current.channel?.write(bytes),
       close: async (discard) => {
-        if (this.onCall === answer) this.onCall = undefined;
-        await channel?.close(discard);
+        cancel();
+        if (this.current === current) this.current = undefined;
+        await current.channel?.close(discard);
       },
     };
   }
 
   async dispose(): Promise<void> {
-    this.disposed = true;
-    await this.door?.listening.catch(() => undefined);
-    this.caller?.destroy();
+    await this.joined?.listener.listening.catch(() => undefined);
     this.leave();
   }
 
-  private async listen(events: ChannelEvents): Promise<void> {
-    if (this.door) return;
-    const addresses = (await lookup(this.host, { all: true })).map(({ address }) => address);
-    if (this.disposed) return;
-    const door = doorAt(this.port);
-    if (addresses.some((address) => door.takers.has(address))) {
-      events.failed({ kind: 'config', text: text('link.taken') });
-      return;
+  private listen(events: ChannelEvents): Cancel {
+    const { host, allowHosts } = this.settings;
+    if (!this.joined && !allowHosts) {
+      return lookUp(host, this.clock, events, (found) =>
+        this.join(
+          [host],
+          found.map(({ address }) => address),
+          events,
+        ),
+      );
     }
-    for (const address of addresses) door.takers.set(address, this.take);
-    this.door = door;
-    await door.listening;
+    let cancelled = false;
+    queueMicrotask(() => {
+      if (cancelled) return;
+      if (this.joined) this.answer();
+      else this.join(allowHosts ?? [], [], events);
+    });
+    return () => (cancelled = true);
+  }
+
+  private join(hosts: readonly string[], addresses: readonly string[], events: ChannelEvents): void {
+    const { port, bindAddress, greeting } = this.settings;
+    const handler: CallHandler = {
+      hosts: new HostList(hosts),
+      knownHosts: new HostList([...hosts, ...addresses]),
+      greeting,
+      take: (socket) => {
+        this.caller?.destroy();
+        this.caller = socket;
+        this.lastRefusal = undefined;
+        this.answer();
+      },
+      turnedAway: (address, why) => {
+        this.lastRefusal = text(why === 'address' ? 'link.otherCaller' : 'link.otherGreeting', { address });
+        this.current?.events.waiting(this.lastRefusal);
+      },
+      giveWay: () => {
+        if (this.current?.events.isUnused() === false) return false;
+        this.leave();
+        this.current?.events.failed(TAKEN);
+        return true;
+      },
+    };
+    const listener = SharedListener.join(port, bindAddress, handler, this.clock);
+    if (!listener) return events.failed(TAKEN);
+    this.joined = { listener, handler };
+    listener.listening.then(
+      () => this.answer(),
+      (error: unknown) => {
+        this.leave();
+        events.failed(networkFault(error));
+      },
+    );
+  }
+
+  private answer(): void {
+    const { caller, current } = this;
+    if (!current) return;
+    if (!caller || caller.destroyed) return current.events.waiting(this.lastRefusal);
+    if (current.channel) return current.events.failed(DROPPED);
+    this.caller = undefined;
+    current.channel = socketChannel(caller.resume(), current.events);
+    current.events.opened();
   }
 
   private leave(): void {
-    const { door } = this;
-    if (!door) return;
-    this.door = undefined;
-    for (const [address, take] of door.takers) if (take === this.take) door.takers.delete(address);
-    if (door.takers.size > 0) return;
-    doors.delete(this.port);
-    door.server.close();
-  }
-
-  private readonly take: Take = (socket) => {
     this.caller?.destroy();
-    this.caller = socket;
-    this.onCall?.();
-  };
+    this.joined?.listener.leave(this.joined.handler);
+    this.joined = undefined;
+  }
 }

@@ -1,22 +1,43 @@
-import { createSocket } from 'node:dgram';
-import { isIPv6 } from 'node:net';
-import { networkFault, type Transport } from './transport';
+import { createSocket, type Socket } from 'node:dgram';
+import { isIP } from 'node:net';
+import type { Clock } from '../clock';
+import { lookUp } from './lookup';
+import { STUCK, networkFault, type Transport } from './transport';
 
-/** The socket is connected, so the system drops datagrams from any other sender. `localPort` 0 takes a free one. */
-export function udpTransport(host: string, port: number, localPort: number): Transport {
+export interface UdpSettings {
+  readonly host: string;
+  readonly port: number;
+  /** 0 takes a free one. */
+  readonly localPort: number;
+  readonly bindAddress?: string;
+}
+
+/** The socket is connected, so the system drops datagrams from any other sender. */
+export function udpTransport({ host, port, localPort, bindAddress }: UdpSettings, clock: Clock): Transport {
   return {
     open(events) {
-      const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4');
+      let socket: Socket | undefined;
       const fail = (error: Error | null): void => {
         if (error) events.failed(networkFault(error));
       };
-      socket.on('error', fail);
-      socket.on('message', (datagram) => events.data(datagram));
-      socket.once('connect', () => events.opened());
-      socket.bind(localPort, () => socket.connect(port, host));
+      const cancel = lookUp(host, clock, events, (addresses) => {
+        const family = isIP(bindAddress ?? '') || 4;
+        const to = addresses.find((each) => each.family === family) ?? addresses[0];
+        socket = createSocket(to?.family === 6 ? 'udp6' : 'udp4')
+          .on('error', fail)
+          .on('message', (datagram) => events.data(datagram))
+          .once('connect', () => events.opened())
+          .bind(localPort, bindAddress, () => socket?.connect(port, to?.address));
+      });
       return {
-        write: (bytes) => socket.send(bytes, fail),
-        close: () => new Promise((resolve) => socket.close(resolve)),
+        write(bytes) {
+          socket?.send(bytes, fail);
+          if (socket?.getSendQueueCount()) queueMicrotask(() => events.failed(STUCK));
+        },
+        close() {
+          cancel();
+          return new Promise((resolve) => (socket ? socket.close(resolve) : resolve()));
+        },
       };
     },
   };

@@ -86,7 +86,8 @@ describe('remote-io-gateway', () => {
         assert.deepEqual([found[4].exception, found[0].latencyMs > 0, found[2].latencyMs], [2, true, null]);
         assert.ok(
           sim.seen.every(
-            ({ hex, unit }) => /^(04 00 01 00 01|03 00 D2 00 01|11)$/.test(hex) || (unit === 2 && hex === '41 00 10'),
+            ({ hex, unit }) =>
+              /^(04 00 01 00 01|03 00 D2 00 01|11|2B 0E 01 00)$/.test(hex) || (unit === 2 && hex === '41 00 10'),
           ),
         );
         assert.ok(flow.statuses.g.some(({ text }) => text === 'scanning 3/6'));

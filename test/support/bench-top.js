@@ -16,7 +16,6 @@ function fakeClock() {
     now: () => timers.now,
     wall: () => timers.now,
     after,
-    afterAtMost: after,
     soon: (run) => void after(0, run),
     pass: (ms) => timers.tickAsync(ms),
   };
@@ -24,8 +23,11 @@ function fakeClock() {
 
 let lineCount = 0;
 
-/** `answer(frame)` returns the reply's bytes, or nothing for silence. */
-async function benchTop(settings, answer = () => undefined) {
+/**
+ * `answer(frame)` returns the reply's bytes, or nothing for silence. Unless it is `fresh`, the bus already knows that the
+ * peer stays connected and does not echo, so that the first exchange is timed like any other.
+ */
+async function benchTop(settings, answer = () => undefined, { fresh = false } = {}) {
   const clock = fakeClock();
   const top = { clock, sent: [], attempts: [], closes: [], answer, refuse: false, replyMs: 1 };
   const transport = {
@@ -57,6 +59,10 @@ async function benchTop(settings, answer = () => undefined) {
     return watched;
   };
   await clock.pass(5);
+  if (!fresh) {
+    top.bus.line.habit.waitMs = 0;
+    top.bus.line.framer.proof = 0;
+  }
   return top;
 }
 

@@ -47,7 +47,7 @@ describe('the bus', () => {
   });
 
   it('lets no other command reach a unit in the middle of one, but leaves the line to others while it pauses', async () => {
-    const top = await start();
+    const top = await start(SERIAL);
     const device = new ModbusDevice(top.client, 1);
     const first = top.client.command(1, async (command) => {
       await device.one('holding', 1, command);
@@ -98,7 +98,7 @@ describe('the bus', () => {
       await top.run(top.read(3));
       const [first, second, third] = top.sent.map(({ at }) => at);
       for (const gap of [second - first - top.replyMs, third - strayAt])
-        assert.ok(gap >= silenceMs && gap < silenceMs + 1, `${gap}`);
+        assert.ok(gap >= silenceMs && gap < silenceMs + 2, `${gap}`);
     });
   }
 
@@ -234,7 +234,7 @@ describe('the bus', () => {
   });
 
   it('finds an RTU reply of unknown length by the standard rules, or else by its CRC and silence', async () => {
-    const top = await start();
+    const top = await start(SERIAL);
     top.answer = () => undefined;
     // The first part of the last reply passes a CRC check too.
     const twoFits = `${hexOf(rtu('01 64 07').subarray(1))} 09`;

@@ -32,6 +32,11 @@ function begin(protocol, { query, pdu }, framer = PROTOCOLS[protocol].framer(fal
   return { framer, sent, frame: request.frame(pdu) };
 }
 
+function echoFilter(protocol, always) {
+  const { framer, frameLength } = PROTOCOLS[protocol];
+  return new EchoFilter(framer(false), { always, waitMs: 100, frameLength });
+}
+
 const feed = (framer, chunks, overdue = []) => chunks.flatMap((chunk) => framer.push(chunk, overdue));
 const pdusOf = (heard) => heard.filter(({ kind }) => kind === 'reply').map(({ pdu }) => hexOf(pdu));
 const finish = (framer, chunks) => pdusOf([...feed(framer, chunks), framer.giveUp()]);
@@ -90,8 +95,8 @@ describe('framers', () => {
       });
 
       it('takes off an echo, however it is split', () => {
-        check(exchanges, offsets, (exchange, at) => {
-          const { framer, sent, frame } = begin(protocol, exchange, new EchoFilter(PROTOCOLS[protocol].framer(false)));
+        check(exchanges, offsets, fc.boolean(), (exchange, at, always) => {
+          const { framer, sent, frame } = begin(protocol, exchange, echoFilter(protocol, always));
           assert.deepEqual(finish(framer, cut(Buffer.concat([Buffer.of(0), sent, frame]), at)), [hexOf(exchange.pdu)]);
         });
       });

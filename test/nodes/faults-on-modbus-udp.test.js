@@ -1,0 +1,8 @@
+const { tellFaultStories } = require('../support/fault-stories');
+const { onSocket } = require('../support/lines');
+const { useRig } = require('../support/rig');
+
+describe('over sockets', () => {
+  useRig();
+  tellFaultStories(onSocket('modbus-tcp', 'udp'));
+});
