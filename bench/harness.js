@@ -34,9 +34,9 @@ const probed = (id, node) =>
   ].map(onTab);
 
 const FLOWS = {
-  ours: ({ port, path, timeoutMs = 1000 }) => [
+  ours: ({ port, path, timeoutMs = 1000, id = 'ours' }) => [
     {
-      id: 'c',
+      id: `${id}-line`,
       type: 'remote-io-connection',
       transport: path ? 'serial' : 'tcp',
       host: '127.0.0.1',
@@ -44,7 +44,7 @@ const FLOWS = {
       path,
       timeoutMs,
     },
-    ...probed('ours', { type: 'remote-io-iwsn', connection: 'c', profile: 'raw' }),
+    ...probed(id, { type: 'remote-io-iwsn', connection: `${id}-line`, profile: 'raw' }),
   ],
   peer: ({ port, path, timeoutMs = 1000 }) => [
     {

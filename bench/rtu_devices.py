@@ -2,10 +2,11 @@
 
 A reply is delivered when its last byte would arrive: after the request's own time on the wire, the silence, and the
 reply's. Prints the port's path; then, for each line on standard input, the log since the line before, as JSON.
-Units named on that line are dead from then on.
+Units named on that line are dead from then on. With the word "noisy", one bit flips in every 50th reply.
 """
 import json
 import os
+import random
 import select
 import sys
 import time
@@ -26,10 +27,11 @@ def framed(body):
 
 
 BLOCKS = {unit: framed(bytes([unit, 4, 88]) + bytes([1] * 88)) for unit in range(1, 5)}
+random.seed(1)
 master, slave = os.openpty()
 tty.setraw(slave)
 print(os.ttyname(slave), flush=True)
-log, dead, relay, replied_at = [], [], 0, 0
+log, dead, noisy, relay, replied_at = [], [], False, 0, 0
 
 while True:
     readable, _, _ = select.select([master, sys.stdin], [], [])
@@ -38,7 +40,7 @@ while True:
         if not line:
             break
         print(json.dumps(log), flush=True)
-        log, dead = [], [int(unit) for unit in line.split()]
+        log, dead, noisy = [], [int(word) for word in line.split() if word.isdigit()], "noisy" in line
         continue
     arrived_at = time.monotonic()
     request = os.read(master, 256)
@@ -52,6 +54,9 @@ while True:
         reply = framed(bytes([unit, 1, 1, relay]))
     else:
         reply = BLOCKS[unit] if request[5] == 44 else framed(bytes([unit, 4, 2, 0, 2]))
+    if noisy and len(log) % 50 == 0:
+        reply = bytearray(reply)
+        reply[random.randrange(len(reply))] ^= 1 << random.randrange(8)
     due = arrived_at + (len(request) + len(reply)) * CHARACTER_S + SILENCE_S
     time.sleep(max(0, due - SPIN_S - time.monotonic()))
     while time.monotonic() < due:

@@ -1,4 +1,4 @@
-// npm run bench [-- tcp rtu relay push scale]
+// npm run bench [-- <measures>]
 const os = require('node:os');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { FLOWS, PEER, PEER_VERSION, inNodeRed, onTab, probed, rtuDevices, tcpDevices } = require('./harness');
@@ -74,6 +74,60 @@ const MEASURES = {
     }
   },
 
+  async noisy() {
+    const rates = {};
+    for (const who of ['peer', 'ours']) {
+      const devices = await rtuDevices();
+      await inNodeRed(FLOWS[who]({ path: devices.path }), async (ask) => {
+        const loop = async (ms) => rateOf(await ask(who, 'loop', { ms, units: [1] }));
+        await loop(3000);
+        const clean = await loop(10_000);
+        await devices.takeLog('noisy');
+        const rate = (rates[who] = await loop(30_000));
+        report(
+          `RTU, ${who}, 2% damaged (90%, and ahead)`,
+          `${rate.toFixed(1)} a second, ${percent(rate / clean)} of ${clean.toFixed(1)}`,
+          who === 'ours' ? rate >= 0.9 * clean && rate > rates.peer : undefined,
+        );
+      }).finally(devices.stop);
+    }
+  },
+
+  async ports() {
+    const lines = await Promise.all(Array.from({ length: 8 }, rtuDevices));
+    const nodes = lines.flatMap(({ path }, n) => FLOWS.ours({ path, id: `port${n}` }));
+    await inNodeRed(nodes, async (ask) => {
+      const loop = (ms) => Promise.all(lines.map((_, n) => ask(`port${n}`, 'loop', { ms, units: [1, 2, 3, 4] })));
+      await loop(5000);
+      const results = await loop(20_000);
+      const blocked = Math.max(...results.map(({ blockedMs, ms }) => blockedMs / ms));
+      const slowest = Math.min(...results.map(rateOf)) / WIRE_RATE;
+      report('Eight ports, thread asleep (2%)', percent(blocked, 1), blocked < 0.02);
+      report('Eight ports, slowest line (90% of the wire)', percent(slowest, 1), slowest >= 0.9);
+    }).finally(() => lines.forEach(({ stop }) => stop()));
+  },
+
+  async map({ meterPort: port }) {
+    const sizes = [1000, 10_000];
+    const fields = (length) => Array.from({ length }, (_, address) => ({ name: `f${address}`, address, unit: 'V' }));
+    for (const output of ['object', 'points']) {
+      const nodes = sizes.flatMap((size) => [
+        { id: `m${size}`, type: 'remote-io-map', fields: fields(size) },
+        ...probed(`p${size}`, { type: 'remote-io-modbus', connection: 'c', map: `m${size}`, output }),
+      ]);
+      await inNodeRed([{ id: 'c', type: 'remote-io-connection', host: '127.0.0.1', port }, ...nodes], async (ask) => {
+        const costs = [];
+        for (const size of [...sizes, ...sizes])
+          costs.push((await ask(`p${size}`, 'whole', { rounds: 200_000 / size })).ms / 200);
+        const [small, large] = costs.slice(2);
+        const figure = `${small.toFixed(1)} µs a field at 1,000, ${large.toFixed(1)} µs at 10,000`;
+        report(`A map as ${output} (linear: under 2 x)`, figure, large < 2 * small);
+      });
+    }
+  },
+
+  gaps: () => require('./gaps').gaps(report),
+
   async relay() {
     const devices = await rtuDevices();
     const nodes = [
@@ -143,7 +197,11 @@ const MEASURES = {
     const run = (count, pollMs, warmMs) =>
       inNodeRed(plant(count, pollMs), async (ask) => (await sleep(warmMs), ask('sink', 'listen', { ms: 30_000 })));
     const costs = [];
-    for (const count of [10, 100]) {
+    for (const [count, mostMb] of [
+      [10, 250],
+      [100, 250],
+      [646, 400],
+    ]) {
       const { good, bad, cpuMs, rssMb, longestGapMs } = await run(count, 1000, 30_000);
       costs.push((1000 * cpuMs) / good);
       report(
@@ -151,11 +209,11 @@ const MEASURES = {
         `${good} reads in 30 s, at most ${longestGapMs} ms apart`,
         bad === 0 && good >= 29 * 31 * count && longestGapMs < 1500,
       );
-      report(`${count} connections, peak memory (250 MB)`, `${rssMb.toFixed(0)} MB`, rssMb < 250);
+      report(`${count} connections, peak memory (${mostMb} MB)`, `${rssMb.toFixed(0)} MB`, rssMb < mostMb);
     }
     report(
-      'Processor time a read at 10, then 100',
-      `${costs.map((cost) => cost.toFixed(0)).join(', then ')} µs`,
+      'Processor time a read at 10, 100 and 646',
+      `${costs.map((cost) => cost.toFixed(0)).join(', ')} µs`,
       costs[1] <= costs[0],
     );
     const idle = await run(100, 0, 15_000);

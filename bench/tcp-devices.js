@@ -19,6 +19,20 @@ function concentrator(socket) {
   });
 }
 
+/** Answers a read of any number of registers. */
+function meter(socket) {
+  socket.on('data', (request) => {
+    const bytes = 2 * request[11];
+    socket.write(
+      Buffer.concat([
+        request.subarray(0, 5),
+        Buffer.of(bytes + 3, request[6], request[7], bytes),
+        Buffer.alloc(bytes, 1),
+      ]),
+    );
+  });
+}
+
 function pusher(socket) {
   w90 = socket.on('data', () => socket.write(Buffer.from('0800000003000d', 'hex')));
 }
@@ -33,6 +47,6 @@ process.on('message', async ({ pushes }) => {
   }
   process.send({ sentAt });
 });
-Promise.all([listen(concentrator), listen(pusher)]).then(([blockPort, pushPort]) =>
-  process.send({ blockPort, pushPort }),
+Promise.all([listen(concentrator), listen(meter), listen(pusher)]).then(([blockPort, meterPort, pushPort]) =>
+  process.send({ blockPort, meterPort, pushPort }),
 );

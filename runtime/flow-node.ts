@@ -17,8 +17,9 @@ import { Outbox, type Reading, type Source } from './outbox';
 import { overrideCheck } from './overrides';
 import { Poller } from './poller';
 import type { Message, Red, Send } from './red';
-import { forFlow } from './report';
+import { forFlow, raise } from './report';
 import { StatusView } from './status';
+import { readEach, sourcesOf } from './unit-list';
 import { UnitWatch, isUnanswered } from './unit-watch';
 
 const CLOSE_LIMIT_MS = 6000;
@@ -127,11 +128,9 @@ class FlowNode implements Running {
   }
 
   private sourcesOf(message: Message): Source[] {
-    const units = this.settings.unit?.(message) ?? UNIT.default;
-    return Array.isArray(units) ? units.map((unit) => ({ unit, listed: true })) : [{ unit: units, listed: false }];
+    return sourcesOf(this.settings.unit?.(message) ?? UNIT.default);
   }
 
-  /** A unit that fails does not stop the rest. The first failure is thrown at the end. */
   private async runOnAll(action: string, sources: readonly Source[], message: Message, emit: Emit): Promise<void> {
     const [first] = sources;
     if (!first) return;
@@ -145,21 +144,7 @@ class FlowNode implements Running {
     }
     if (!first.listed) return this.run(action, first, message, emit);
     if (!onlyReads(action)) throw (isBlank(this.host.values.unit) ? badInput : badConfig)('node.oneUnit', { action });
-    const failures: IoError[] = [];
-    for (const source of sources) {
-      const last = failures.at(-1);
-      // The others would each wait for the link in vain.
-      if (last?.code === 'NOT_CONNECTED' && !last.cause.sent) break;
-      await this.run(action, source, message, emit).catch((thrown: unknown) => {
-        failures.push(forFlow(this.host.RED, thrown, source.unit));
-      });
-    }
-    const [error, ...others] = failures;
-    if (!error) return;
-    const units = others.map(({ cause }) => cause.unit).join(', ');
-    throw units
-      ? new IoError(error.code, text('node.moreUnitsFailed', { error: error.text, units }), error.cause)
-      : error;
+    return readEach(sources, (source) => this.run(action, source, message, emit));
   }
 
   private async run(action: string, source: Source, message: Message, emit: Emit): Promise<void> {
@@ -235,7 +220,7 @@ class FlowNode implements Running {
   }
 
   private raise(source: Source, error: IoError): void {
-    this.host.node.error(forFlow(this.host.RED, error, source.unit), this.outbox.blank(source));
+    raise(this.host, error, this.outbox.blank(source), source.unit);
   }
 
   private sourceOf(unit: number): Source {

@@ -1,11 +1,11 @@
 import { systemClock } from '../lib/clock';
-import { IoError, toIoError } from '../lib/errors';
+import { IoError } from '../lib/errors';
 import type { Values } from '../lib/settings';
 import { text } from '../lib/text';
 import { isBlank } from '../lib/values';
 import { checkVersion, type ConfigType, type ConfigUser, type Deployed } from './config-node';
-import type { Message, Red, RedNode, Send } from './red';
-import { forFlow } from './report';
+import type { Done, Message, Red, RedNode, Send } from './red';
+import { Failure, forFlow, raise } from './report';
 import { errorStatus } from './status';
 
 /** What a node is started with. */
@@ -50,20 +50,20 @@ class Lifecycle implements ConfigUser {
   }
 
   /** Never rejects, and calls `done` exactly once. */
-  async input(message: Message, send: Send, done: (error?: Error) => void): Promise<void> {
+  async input(message: Message, send: Send, done: Done): Promise<void> {
     const { state, host } = this;
-    let failure: IoError | undefined;
+    let failure: Failure | undefined;
     try {
       if (state.is === 'running') await state.running.input(message, send);
       else throw state.is === 'refusing' ? state.error : new IoError('CLOSED', text('node.restarting'));
     } catch (error) {
-      failure = forFlow(host.RED, error);
+      failure = new Failure(forFlow(host.RED, error));
     }
     try {
       done(failure);
     } catch (error) {
       // Catch clones the message here, which can throw; a rejected promise would end the process.
-      host.node.error(toIoError(error));
+      raise(host, error);
     }
   }
 
@@ -72,7 +72,7 @@ class Lifecycle implements ConfigUser {
     if (state.is === 'stopped') return state.closed;
     if (state.is === 'refusing') state.cancelReport();
     const close = async (): Promise<void> => void (state.is === 'running' && (await state.running.close?.()));
-    const closed = close().catch((error: unknown) => host.node.error(toIoError(error)));
+    const closed = close().catch((error: unknown) => raise(host, error));
     this.state = { is: 'stopped', closed };
     return closed;
   }
@@ -103,7 +103,7 @@ class Lifecycle implements ConfigUser {
       const polls = !isBlank(values.pollMs) && Number(values.pollMs) !== 0;
       node.status(errorStatus(error));
       // A node that polls may never get a message, so it raises one error for Catch, once the whole flow has started.
-      const cancelReport = systemClock.after(0, () => node.error(error, polls ? {} : undefined));
+      const cancelReport = systemClock.after(0, () => raise(this.host, error, polls ? {} : undefined));
       return { is: 'refusing', error, cancelReport };
     }
   }

@@ -17,7 +17,7 @@ export interface ContextStore {
 }
 
 export type Send = (message: Message | (Message | null)[]) => void;
-export type Done = (error?: Error) => void;
+export type Done = (error?: { message: string }) => void;
 
 export interface RedNode {
   readonly id: string;
@@ -28,7 +28,7 @@ export interface RedNode {
   status(status: Status): void;
   log(line: string): void;
   warn(line: string): void;
-  error(error: Error | string, message?: Message): void;
+  error(error: { message: string } | string, message?: Message): void;
   context(): { global: ContextStore };
 }
 

@@ -1,5 +1,6 @@
 // The benchmark's node inside Node-RED. It is wired to the node under test and back, and is told what to do over HTTP.
 const { once } = require('node:events');
+const fs = require('node:fs');
 const net = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
 
@@ -7,14 +8,21 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const nowMs = () => Number(process.hrtime.bigint()) / 1e6;
 const BLOCK_READ = Buffer.from('00010000000601040141002c', 'hex');
 
+/** The time for which this thread was neither waiting for events, nor running, nor ready to run. */
+function blockedMs() {
+  const [runningNs, readyNs] = fs.readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ').map(Number);
+  return performance.eventLoopUtilization().active - (runningNs + readyNs) / 1e6;
+}
+
 async function measured(work) {
-  const [began, cpu] = [nowMs(), process.cpuUsage()];
+  const [began, cpu, blocked] = [nowMs(), process.cpuUsage(), blockedMs()];
   const result = await work();
   const { user, system } = process.cpuUsage(cpu);
   return {
     ...result,
     began,
     ms: nowMs() - began,
+    blockedMs: Math.max(0, blockedMs() - blocked),
     cpuMs: (user + system) / 1000,
     rssMb: process.resourceUsage().maxRSS / 1024,
   };
@@ -42,6 +50,20 @@ const JOBS = {
         ask();
       });
       return counts;
+    }),
+
+  /** Asks again when the last message of an answer has come. */
+  whole: (node, { rounds }) =>
+    measured(async () => {
+      for (let round = 0; round < rounds; round++) {
+        await new Promise((resolve, reject) => {
+          node.hear = ({ error, parts }) => {
+            if (error) reject(new Error(error.message));
+            else if (!parts || parts.index === parts.count - 1) resolve();
+          };
+          node.send({});
+        });
+      }
     }),
 
   /** The limit: the same bytes back and forth on a socket, with nothing done to them. */

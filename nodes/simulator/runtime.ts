@@ -3,17 +3,18 @@ import { badConfig, IoError, reasonOf } from '../../lib/errors';
 import { Simulation } from '../../simulator/simulation';
 import { registerNode, type Host, type Running } from '../../runtime/node-type';
 import type { Red } from '../../runtime/red';
-import { forFlow } from '../../runtime/report';
+import { raise } from '../../runtime/report';
 import { wordStatus } from '../../runtime/status';
 import { control, hasFault } from './control';
 import { specOf } from './spec';
 
-function run({ RED, node, values }: Host): Running {
+function run(host: Host): Running {
+  const { node, values } = host;
   const simulation = new Simulation(specOf(values));
   const showState = (): void =>
     node.status(hasFault(simulation) ? wordStatus('yellow', 'fault on') : wordStatus('green', 'simulating'));
   const explain = (error: unknown): IoError =>
-    forFlow(RED, error instanceof IoError ? error : badConfig('simulator.cannotListen', { reason: reasonOf(error) }));
+    error instanceof IoError ? error : badConfig('simulator.cannotListen', { reason: reasonOf(error) });
 
   for (const device of simulation.devices) {
     device.onOutputs = (payload) => {
@@ -24,7 +25,7 @@ function run({ RED, node, values }: Host): Running {
   }
   simulation.start().then(showState, (error: unknown) => {
     node.status(wordStatus('red', 'port in use'));
-    node.error(explain(error), {});
+    raise(host, explain(error), {});
   });
   return {
     input: (message) =>
