@@ -6,7 +6,7 @@ import { t } from '../editor/text';
 import { plot, type Second } from './plot';
 import { findings, linkSummary, units } from './summary';
 import { TraceView } from './trace';
-import { repeatWhileVisible } from './visible';
+import { repeatWhileVisible } from '../editor/visible';
 
 interface Snapshot {
   connections: { id: string; name: string; address: string }[];

@@ -1,0 +1,30 @@
+import { el, type Child } from './dom';
+import { t } from './text';
+
+interface TrayOptions {
+  title: string;
+  width: number;
+  buttons: { id: string; text: string; class: string; click(): void }[];
+  open(tray: JQuery): void;
+}
+
+type WithTrays = typeof RED & { tray: { show(options: TrayOptions): void; close(done?: () => void): void } };
+
+/** Opens a tray as wide as the workspace, over any open dialog. `onClosed` runs when that dialog is back. */
+export function openTray(title: string, content: Child[], onClosed: () => void): void {
+  const { tray } = RED as WithTrays;
+  let isClosing = false;
+  const click = (): void => {
+    // A second click would close the dialog below.
+    if (!isClosing) tray.close(onClosed);
+    isClosing = true;
+  };
+  tray.show({
+    // Node-RED takes the title as HTML.
+    title: el('span', '', title).innerHTML,
+    width: Infinity,
+    // Node-RED's key for leaving a dialog looks for this id.
+    buttons: [{ id: 'node-dialog-cancel', text: t('tool.close'), class: 'primary', click }],
+    open: (element) => void element.find('.red-ui-tray-body').append(el('div', 'rio rio-tray', ...content)),
+  });
+}
