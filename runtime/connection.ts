@@ -2,6 +2,7 @@ import { Bus } from '../lib/bus/bus';
 import { Client } from '../lib/bus/client';
 import type { BusSettings } from '../lib/bus/request';
 import { Alarm, systemClock } from '../lib/clock';
+import { places } from '../lib/outputs/places';
 
 /** Long enough to bridge a redeploy of its only node, or the steps of a scan from a dialog. */
 const LINGER_MS = 1000;
@@ -27,6 +28,7 @@ export class Connection {
     this.linger.stop();
     this.users++;
     this.bus ??= new Bus(this.settings, systemClock);
+    if (this.id) places.attach(this.bus);
     activeConnections.add(this);
     return new Client(this.bus, purpose);
   }

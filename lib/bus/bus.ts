@@ -95,7 +95,7 @@ export class Bus {
         },
         mustDiscard: () => this.watchdog.writeInDoubt,
         isNeeded: settings.closeAfterMs === undefined ? undefined : () => this.queue.depth > 0,
-        isUnused: () => this.phase === 'closing' || this.clients.size + this.queue.depth === 0,
+        isUnused: () => this.isUnused(),
       },
       clock,
     );
@@ -173,6 +173,11 @@ export class Bus {
 
   private isLeaving(owner: object): boolean {
     return this.phase === 'closing' || this.closedOwners.has(owner);
+  }
+
+  private isUnused(): boolean {
+    const isWorking = this.queue.depth > 0 || (this.current && !this.isLeaving(this.current.job.owner));
+    return this.phase === 'closing' || (this.clients.size === 0 && !isWorking);
   }
 
   private pump(now = this.clock.now()): void {

@@ -42,7 +42,7 @@ export class Client implements Sender {
 
   /** Names a harmless read for keep-alive, in case this node only ever writes. */
   offerKeepAlive(request: Request): void {
-    this.bus.health.offer({ request, owner: this });
+    this.bus.health.offer({ request, owner: this }, this.bus.clock.now());
   }
 
   /**

@@ -25,6 +25,7 @@ class Unit {
   probes = 0;
   answeredAt = -1;
   wantedAt = 0;
+  askedAt = 0;
   /** The read that was last answered, and whether it has gone unanswered since. */
   proven: KnownRead | undefined;
   provenFailed = false;
@@ -32,6 +33,8 @@ class Unit {
   wanted: KnownRead | undefined;
   /** One for each node, for when the node behind the two above has gone. */
   readonly spares = new Map<object, Request>();
+  /** The nodes that have offered a read, since they may never make one themselves. */
+  readonly watchers = new Set<object>();
 
   /** The most likely to be answered comes first. */
   get reads(): KnownRead[] {
@@ -82,8 +85,22 @@ export class Health {
   }
 
   /** Notes a harmless read from a node that may never make one. */
-  offer({ request, owner }: KnownRead): void {
-    this.unit(request.unit).spares.set(owner, request);
+  offer({ request, owner }: KnownRead, now: number): void {
+    const unit = this.unit(request.unit);
+    if (unit.watchers.size === 0) unit.askedAt = now;
+    unit.watchers.add(owner);
+    unit.spares.set(owner, request);
+  }
+
+  asked(id: number, now: number): void {
+    this.unit(id).askedAt = now;
+  }
+
+  /** For each unit that a node watches and that is not offline: a read, and when the unit was last asked anything. */
+  watched(): { read: KnownRead; askedAt: number }[] {
+    return [...this.units.values()].flatMap(({ watchers, state, reads: [read], askedAt }) =>
+      read && watchers.size > 0 && state !== 'offline' ? { read, askedAt } : [],
+    );
   }
 
   refused(read: KnownRead, now: number): void {
@@ -95,6 +112,7 @@ export class Health {
 
   record({ request, owner, purpose }: Job, outcome: Outcome, now: number): void {
     const unit = this.unit(request.unit);
+    unit.askedAt = now;
     if (purpose !== 'check') unit.wantedAt = now;
     if (request.kind === 'read' && outcome.kind === 'reply') {
       unit.proven = { request, owner };
@@ -154,6 +172,7 @@ export class Health {
       if (unit.proven?.owner === owner) unit.proven = undefined;
       if (unit.wanted?.owner === owner) unit.wanted = undefined;
       unit.spares.delete(owner);
+      unit.watchers.delete(owner);
     }
   }
 

@@ -1,5 +1,5 @@
 import { Alarm, type Clock } from '../clock';
-import { isResponse } from './exceptions';
+import { isResponse, isSilence } from './exceptions';
 import type { Health, KnownRead } from './health';
 import type { Job } from './job';
 import type { BusSettings, Outcome, Request } from './request';
@@ -21,9 +21,10 @@ export class Watchdog {
   private silences = 0;
   /** A read whose silence shows that the socket is deaf. */
   private challenge: Request | undefined;
-  private readonly checking = new Set<number>();
+  private readonly checking = new Map<number, KnownRead>();
   private readonly probes: Alarm;
   private readonly idle: Alarm;
+  private readonly idleUnits: Alarm;
   private readonly writeLimit: Alarm;
 
   constructor(
@@ -37,6 +38,7 @@ export class Watchdog {
         if (!this.checking.has(read.request.unit)) this.check(read, false);
       this.scheduleProbes();
     });
+    this.idleUnits = new Alarm(clock, () => this.checkIdleUnits());
     this.writeLimit = new Alarm(clock, () => actions.reopen());
     this.idle = new Alarm(clock, () => {
       this.stayAwake(clock.now());
@@ -49,9 +51,11 @@ export class Watchdog {
     this.heard();
     this.stayAwake(this.clock.now());
     this.scheduleProbes();
+    this.idleUnits.set(this.clock.now() + this.settings.timeoutMs);
   }
 
   stop(): void {
+    this.idleUnits.stop();
     this.probes.stop();
     this.idle.stop();
     this.writeLimit.stop();
@@ -78,6 +82,9 @@ export class Watchdog {
     if (isTelling && this.settings.endpoint.transport !== 'serial') this.doubtSocket(request);
     const untried = this.health.keepsMissing(unit) && !this.checking.has(unit) && this.health.untried(unit);
     if (untried) this.check(untried, false);
+    // No node may ever ask this unit again, so a silence is followed up until the unit answers or is offline.
+    const isOpen = isSilence(outcome) && this.health.stateOf(unit) !== 'offline' && !this.health.isGuess(job);
+    if (purpose === 'check' && isOpen) this.check({ request: { ...request }, owner: job.owner }, false);
   }
 
   scheduleProbes(): void {
@@ -99,8 +106,24 @@ export class Watchdog {
   }
 
   private stayAwake(now: number): void {
+    this.idle.set(now + this.keepAliveMs);
+  }
+
+  private get keepAliveMs(): number {
     const { keepAliveS, closeAfterMs } = this.settings;
-    if (keepAliveS > 0 && closeAfterMs === undefined) this.idle.set(now + keepAliveS * 1000);
+    return keepAliveS > 0 && closeAfterMs === undefined ? keepAliveS * 1000 : Infinity;
+  }
+
+  /** The traffic of other units must not hide the death of one that is only written to. */
+  private checkIdleUnits(): void {
+    const now = this.clock.now();
+    // A little later than the link's own keep-alive, so that an idle link does not send both.
+    const idleMs = 1.1 * this.keepAliveMs;
+    for (const { read, askedAt } of this.health.watched()) {
+      if (askedAt + idleMs <= now && !this.checking.has(read.request.unit)) this.check(read, false);
+    }
+    const oldest = Math.min(now, ...this.health.watched().map(({ askedAt }) => askedAt));
+    this.idleUnits.set(Math.max(oldest + idleMs, now + idleMs / 10));
   }
 
   private startChallenge({ request, owner }: KnownRead): void {
@@ -109,9 +132,11 @@ export class Watchdog {
   }
 
   private check(read: KnownRead, urgent: boolean): void {
-    this.checking.add(read.request.unit);
+    const { unit } = read.request;
+    this.checking.set(unit, read);
+    this.health.asked(unit, this.clock.now());
     void this.actions.check(read, urgent).then(() => {
-      this.checking.delete(read.request.unit);
+      if (this.checking.get(unit) === read) this.checking.delete(unit);
       if (this.challenge === read.request) this.challenge = undefined;
     });
   }

@@ -1,10 +1,12 @@
+import { setMaxListeners } from 'node:events';
 import { systemClock } from '../../lib/clock';
 import { perBus } from '../../lib/devices/device';
+import { unlessClosed } from '../../lib/diagnostics/closing';
 import { discover } from '../../lib/diagnostics/discovery';
 import { checkPort } from '../../lib/diagnostics/ports';
 import { probeUnit, type ScanResult } from '../../lib/diagnostics/scan';
 import { statusOf } from '../../lib/diagnostics/status';
-import { badConfig } from '../../lib/errors';
+import { badConfig, IoError } from '../../lib/errors';
 import { render } from '../../lib/render';
 import { text } from '../../lib/text';
 import { defineDevice, type Context, type Output } from '../../runtime/behaviour';
@@ -26,6 +28,10 @@ async function scan(context: Context, units: readonly number[]): Promise<Output>
       results.push(await probeUnit(client, unit));
     }
     return { payload: results, extra: { cancelled: control.signal.aborted } };
+  } catch (error) {
+    // A scan can take minutes, so what it has found is kept when the link fails or stays busy.
+    if (!(error instanceof IoError) || error.code === 'CLOSED' || results.length === 0) throw error;
+    return { payload: results, extra: { cancelled: true, reason: render(error.text, context.language) } };
   } finally {
     scansOn(client.bus).delete(control);
     context.summarise(undefined);
@@ -35,6 +41,9 @@ async function scan(context: Context, units: readonly number[]): Promise<Output>
 export const gateway = defineDevice('gateway', GATEWAY, (context, settings) => {
   const { language } = context;
   const { units, ports, windowS, slaveTimeoutMs, readCacheMs } = settings;
+  const closing = new AbortController();
+  // Each waiting input listens to it.
+  setMaxListeners(0, closing.signal);
 
   function status(): Output {
     const { bus } = context.client();
@@ -70,9 +79,11 @@ export const gateway = defineDevice('gateway', GATEWAY, (context, settings) => {
       async 'check-ports'() {
         const { endpoint } = context.connection().settings;
         if (endpoint.transport === 'serial') throw badConfig('gateway.noHost');
-        return { payload: await Promise.all(ports.map((port) => checkPort(endpoint.host, port, systemClock))) };
+        const checks = ports.map((port) => checkPort(endpoint.host, port, systemClock));
+        return { payload: await unlessClosed(Promise.all(checks), closing.signal) };
       },
-      discover: async () => ({ payload: await discover(settings, systemClock) }),
+      discover: async () => ({ payload: await discover(settings, systemClock, closing.signal) }),
     },
+    close: () => closing.abort(),
   };
 });
