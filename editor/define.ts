@@ -1,5 +1,6 @@
 import { CONFIG_VERSION, type Values } from '../lib/settings';
 import { textOf } from '../lib/values';
+import { wholeErrors } from './debug-errors';
 import { Dialog, openDialogs } from './dialog';
 import type { EditorNode } from './red';
 import { initialOf, labelled, problemOf, type DialogSetting, type DialogSettings } from './setting';
@@ -87,7 +88,7 @@ export function definitionOf(folder: string, editor: NodeEditor): object {
     },
     oneditcancel: close,
     oneditdelete: close,
-    onpaletteadd: sidebar && (() => sidebar.add()),
-    onpaletteremove: sidebar && (() => sidebar.remove()),
+    onpaletteadd: sidebar && (() => [sidebar, wholeErrors].forEach((each) => each.add())),
+    onpaletteremove: sidebar && (() => [sidebar, wholeErrors].forEach((each) => each.remove())),
   };
 }

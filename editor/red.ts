@@ -31,6 +31,10 @@ declare global {
   const RED: {
     _(key: string): string;
     notify(html: string, options: Notice): { close(): void };
+    hooks: {
+      add(name: string, run: (event: { message?: { type?: unknown }; element?: HTMLElement }) => void): void;
+      remove(name: string): void;
+    };
     i18n: { lang(): string };
     nodes: {
       node(id: string): EditorNode | null | undefined;
