@@ -3,7 +3,7 @@ import { textOf, wordOf } from '../lib/values';
 import { cellFor } from './controls';
 import { button, el, iconButton, searchBox, tableRow } from './dom';
 import { Draft, withoutBlanks } from './draft';
-import { firstProblem, labelOf, type DialogSettings } from './setting';
+import { firstProblem, labelOf, type DialogSetting, type DialogSettings } from './setting';
 import { t, type TextKey } from './text';
 
 const PAGE_ROWS = 15;
@@ -18,7 +18,9 @@ export interface ListSpec {
   identities(row: Values, values: Values): string[];
   /** What is wrong with a row beyond its single cells. */
   check?(row: Values, values: Values): string | undefined;
-  newRow(rows: readonly Values[]): Values;
+  newRow(rows: readonly Values[], values: Values): Values;
+  /** For the columns that have a `fold`: a button at the end of the row, and what stands below the row. */
+  details?(row: Draft): { toggle: HTMLElement; below: HTMLElement };
   readonly most: number;
   readonly texts: { readonly add: TextKey; readonly empty: TextKey; readonly repeated: TextKey };
 }
@@ -45,6 +47,9 @@ export function firstUnused(rows: readonly Values[], name: string): number {
   while (rows.some((row) => textOf(row[name]) === String(number))) number++;
   return number;
 }
+
+const inTable = (columns: DialogSettings): [string, DialogSetting][] =>
+  Object.entries(columns).filter(([, { fold }]) => !fold);
 
 /** An editable table. It draws one page at a time, so that its length does not matter. */
 export class List {
@@ -99,9 +104,9 @@ export class List {
 
   private append(): void {
     const { rows } = this;
-    this.rows = [...rows, this.spec.newRow(rows)];
+    this.rows = [...rows, this.spec.newRow(rows, this.draft.values)];
     this.reveal(rows.length);
-    this.grid.querySelector<HTMLElement>('tbody tr:last-child [data-cell]')?.focus();
+    [...this.grid.querySelectorAll<HTMLElement>('td:nth-child(2) [data-cell]')].at(-1)?.focus();
   }
 
   private turnTo(page: number): void {
@@ -116,9 +121,9 @@ export class List {
     this.shown = shown.map(([index]) => index);
     this.drawn = { list: draft.values[spec.name], columns };
 
-    const head = tableRow(['', ...Object.entries(columns).map((column) => labelOf(...column)), ''], 'th');
-    Object.keys(columns).forEach((name, index) => head.cells[index + 1]?.setAttribute('data-column', name));
-    const body = shown.map(([index, row]) => this.rowFor(index, new Draft(columns, row)));
+    const head = tableRow(['', ...inTable(columns).map((column) => labelOf(...column)), ''], 'th');
+    inTable(columns).forEach(([name], index) => head.cells[index + 1]?.setAttribute('data-column', name));
+    const body = shown.flatMap(([index, row]) => this.rowsFor(index, new Draft(columns, row)));
     const caption = el('caption', '', t(rows.length === 0 ? spec.texts.empty : 'common.noneFound'));
     this.grid.replaceChildren(...(body.length > 0 ? [el('thead', '', head), el('tbody', '', ...body)] : [caption]));
     const last = first + shown.length;
@@ -129,7 +134,7 @@ export class List {
     this.add.disabled = rows.length >= spec.most;
   }
 
-  private rowFor(index: number, row: Draft): HTMLElement {
+  private rowsFor(index: number, row: Draft): HTMLElement[] {
     row.onChange(() => {
       const list = this.rows.map((each, at) => (at === index ? withoutBlanks(row.settled()) : each));
       this.drawn = { list, columns: row.settings };
@@ -138,6 +143,11 @@ export class List {
     const remove = iconButton('remove', t('list.remove'), () => {
       this.rows = this.rows.filter((_, at) => at !== index);
     });
-    return tableRow([String(index + 1), ...Object.keys(row.settings).map((name) => cellFor(row, name)), remove]);
+    const cells = [String(index + 1), ...inTable(row.settings).map(([name]) => cellFor(row, name))];
+    const details = this.spec.details?.(row);
+    if (!details) return [tableRow([...cells, remove])];
+    const below = tableRow(['', details.below]);
+    below.lastElementChild?.setAttribute('colspan', String(cells.length));
+    return [tableRow([...cells, el('div', 'rio-line', details.toggle, remove)]), below];
   }
 }
