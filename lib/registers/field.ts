@@ -16,7 +16,25 @@ export const FIELD_TYPES = [
   'string',
   'bit',
 ] as const;
-export const TYPES = [...FIELD_TYPES, 'bits', 'int8', 'uint8', 'float16', 'bcd16', 'bcd32'] as const;
+export const TYPES = [
+  'bool',
+  'bit',
+  'bits',
+  'int8',
+  'uint8',
+  'int16',
+  'uint16',
+  'int32',
+  'uint32',
+  'int64',
+  'uint64',
+  'float16',
+  'float32',
+  'float64',
+  'bcd16',
+  'bcd32',
+  'string',
+] as const;
 export const BYTES = ['high', 'low'] as const;
 export const ACCESSES = ['read-write', 'read', 'write'] as const;
 export const REGISTER_BITS = [16, 32] as const;

@@ -12,7 +12,7 @@ import {
   type RegisterMap,
   type Table,
 } from './field';
-import { itemsOf, readOf, type Item, type Span } from './reads';
+import { itemsOf, type Item } from './reads';
 import { addressKey, writeOnlyAddresses } from './rules';
 
 /** A map made ready for use. */
@@ -33,10 +33,6 @@ export class Plan {
     this.readable = codecs.filter(({ field }) => field.access !== 'write');
     this.writeLimit = registersIn(MOST_WRITTEN_REGISTERS, map);
     this.writeOnly = writeOnlyAddresses(map);
-  }
-
-  get reads(): (Span & { codecs: Codec[] })[] {
-    return this.itemsOf(this.readable).map((item) => ({ ...readOf([item]), codecs: [item.codec] }));
   }
 
   /** The fields to read, in the map's order. Without names, all that can be read. */

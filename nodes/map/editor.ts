@@ -5,13 +5,15 @@ import { openDialogs, type Dialog } from '../../editor/dialog';
 import { button, el } from '../../editor/dom';
 import { List, listProblem } from '../../editor/list';
 import { settingsOf } from '../../editor/red';
+import { extend } from '../../editor/setting';
+import { MAP_SETTINGS } from '../../lib/registers/settings';
 import type { Values } from '../../lib/settings';
-import { anyList, integerIn, textOf } from '../../lib/values';
+import { textOf } from '../../lib/values';
 import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { hideWhenChanged, readOnce } from '../../editor/tools/read-now';
 import type { Inspected } from '../../runtime/behaviour';
-import { FIELDS, MOST_REGISTERS, fieldOf } from './editor/fields';
+import { FIELDS, fieldOf, withScaleFactors } from './editor/fields';
 import { Importer } from './editor/import';
 
 function download(name: string, csv: string): void {
@@ -25,7 +27,14 @@ function readerOf(dialog: Dialog): Values {
   const parent = [...openDialogs.values()].find(({ settings }) => 'map' in settings);
   const node = parent?.node ?? dialog.node.users?.find((user) => 'connection' in user);
   if (!node) throw new Error(t('map.noReader'));
-  return { ...(parent?.settled() ?? settingsOf(node)), type: node.type, map: dialog.node.id, profile: 'map' };
+  return {
+    ...(parent?.settled() ?? settingsOf(node)),
+    type: node.type,
+    map: dialog.node.id,
+    profile: 'map',
+    action: 'read',
+    fields: '',
+  };
 }
 
 /** An iWSN also reports the registers that no field covers. */
@@ -36,11 +45,16 @@ function prepare(dialog: Dialog): void {
   const importer = new Importer(dialog, list);
   const reading = new Panel(dialog.closed, t('map.readTitle'));
   const save = button('download', t('map.export'), () => {
-    download(textOf(dialog.values.name), exportCsv(list.rows.map(fieldOf)));
+    download(textOf(dialog.values.name), exportCsv(list.rows.map(fieldOf) as Parameters<typeof exportCsv>[0]));
   });
   const read = button('eye', t('read.start'), () =>
     reading.start(async (run) =>
-      readOnce(run, readerOf(dialog), { ...dialog.values, fields: list.rowsOnPage }, isField),
+      readOnce(
+        run,
+        readerOf(dialog),
+        { ...dialog.values, maxGap: 0, fields: withScaleFactors(list.rowsOnPage, list.rows) },
+        isField,
+      ),
     ),
   );
   list.toolbar.append(
@@ -52,27 +66,25 @@ function prepare(dialog: Dialog): void {
   dialog.place('import', [importer.panel.element], { after: 'name' });
   dialog.fill('fields', list.element, el('div', 'rio-remark', t('hint.fields')));
   dialog.place('read', [reading.element]);
-  hideWhenChanged(dialog, reading, () => dialog.values.fields);
+  hideWhenChanged(dialog, reading, () => [dialog.values.fields, dialog.values.registerBits]);
   importer.resume();
 }
 
 export const editor: NodeEditor = {
-  settings: {
-    name: NAME,
-    fields: {
-      kind: anyList,
-      initial: [],
-      problem: (values) => (FIELDS.rows(values).length === 0 ? t('map.empty') : listProblem(FIELDS, values)?.text),
+  settings: extend(
+    { name: NAME, ...MAP_SETTINGS },
+    {
+      fields: {
+        problem: (values) => (FIELDS.rows(values).length === 0 ? t('map.empty') : listProblem(FIELDS, values)?.text),
+      },
+      maxGap: {
+        offers: () => [
+          { value: 0, label: t('map.noGap') },
+          { value: 'auto', label: t('map.autoGap') },
+        ],
+      },
     },
-    maxRegisters: {
-      fold: 'fold.limits',
-      icon: 'arrows-h',
-      suffix: 'suffix.registers',
-      kind: integerIn(1, MOST_REGISTERS),
-      default: MOST_REGISTERS,
-    },
-    maxGap: { fold: 'fold.limits', icon: 'ellipsis-h', kind: integerIn(0, 2000), default: 0, hint: 'hint.maxGap' },
-  },
+  ),
   label: (values) => t('map.label', { count: FIELDS.rows(values).length }),
   prepare,
 };

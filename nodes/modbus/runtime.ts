@@ -1,22 +1,21 @@
 import { ModbusDevice } from '../../lib/devices/modbus/driver';
-import { fetchPlanned, readMapped, writeMapped } from '../../lib/devices/modbus/mapped';
+import { identify } from '../../lib/devices/modbus/identify';
 import { badInput } from '../../lib/errors';
+import { LONGEST_PDU } from '../../lib/framing/framer';
 import { isBitTable } from '../../lib/registers/field';
-import { unitsOf } from '../../lib/registers/map';
-import { Plan } from '../../lib/registers/plan';
-import { hex } from '../../lib/text';
+import { hex, text } from '../../lib/text';
 import { fromInput } from '../../lib/parse';
 import { memoize } from '../../lib/memoize';
-import type { Parsed } from '../../lib/settings';
-import { integerIn, onOff } from '../../lib/values';
-import { inspectField } from '../../runtime/inspect';
-import { defineDevice, type Behaviour, type Context, type Inspected } from '../../runtime/behaviour';
+import { applies, mayRun, type Parsed } from '../../lib/settings';
+import { integerIn, onOff, type Kind } from '../../lib/values';
+import { defineDevice, type Behaviour } from '../../runtime/behaviour';
+import { READS } from '../../settings/device-node';
+import { MOST_INSPECTED, byName } from './by-name';
 import { MODBUS } from './settings';
 
 type DeviceAt = (unit: number) => ModbusDevice;
 
 const registerKind = integerIn(0, 0xffff);
-const MOST_INSPECTED = 500;
 
 function byAddress(settings: Parsed<typeof MODBUS.settings>, deviceAt: DeviceAt): Behaviour<'read' | 'write'> {
   const { table: tableOf, address: addressOf, quantity: quantityOf, forceMultiple: many } = settings;
@@ -48,28 +47,32 @@ function byAddress(settings: Parsed<typeof MODBUS.settings>, deviceAt: DeviceAt)
   };
 }
 
-function byName(context: Context, deviceAt: DeviceAt, many: boolean): Behaviour<'read' | 'write'> {
-  const plan = new Plan(context.map(), 'ABCD');
-  const units = unitsOf(plan.map.fields);
-  return {
-    actions: {
-      read: async ({ unit }) => ({ payload: await readMapped(deviceAt(unit), plan), extra: { units: { ...units } } }),
-      write: async ({ unit, message }) => ({ payload: await writeMapped(deviceAt(unit), plan, message.payload, many) }),
-    },
-    async inspect(unit) {
-      const rows: Inspected[] = [];
-      for (const read of plan.reads) {
-        if (rows.length >= MOST_INSPECTED) break;
-        const registers = await fetchPlanned(deviceAt(unit), read);
-        for (const codec of read.codecs) rows.push(inspectField(codec, registers, read.address));
-      }
-      return rows;
-    },
-  };
-}
+const byteKind = integerIn(0, 255);
 
-export const modbus = defineDevice('modbus', MODBUS, (context, settings) => {
+/** Function codes from 128 up are those of exception replies. */
+const pduKind: Kind<Buffer> = {
+  parse(value) {
+    if (!(value instanceof Uint8Array || Array.isArray(value)) || value.length > LONGEST_PDU) return undefined;
+    const bytes = Array.from<unknown, number>(value, (byte) => byteKind.parse(byte) ?? -1);
+    const [code = 0] = bytes;
+    return code > 0 && code < 0x80 && !bytes.includes(-1) ? Buffer.from(bytes) : undefined;
+  },
+  expected: text('kind.pdu', { most: LONGEST_PDU }),
+};
+
+export const modbus = defineDevice('modbus', MODBUS, (context, settings, values) => {
   const client = context.client();
   const deviceAt = memoize((unit: number) => new ModbusDevice(client, unit));
-  return settings.map ? byName(context, deviceAt, settings.forceMultiple) : byAddress(settings, deviceAt);
+  const usesMap = settings.map && applies(MODBUS.settings.map, values);
+  const behaviour = usesMap ? byName(context, settings, mayRun(values, ...READS)) : byAddress(settings, deviceAt);
+  return {
+    ...behaviour,
+    actions: {
+      ...behaviour.actions,
+      identify: async ({ unit }) => ({ payload: await identify(deviceAt(unit)) }),
+      request: async ({ unit, message }) => ({
+        payload: await deviceAt(unit).request(fromInput('msg.payload', message.payload, pduKind)),
+      }),
+    },
+  };
 });

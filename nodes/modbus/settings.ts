@@ -1,25 +1,73 @@
 import { ADDRESS_COUNT, TABLES } from '../../lib/registers/field';
 import type { Settings, Values } from '../../lib/settings';
-import { integerIn, isBlank, onOff, oneOf, wordOf } from '../../lib/values';
+import { text } from '../../lib/text';
+import { anyText, integerIn, isBlank, onOff, oneOf, wordOf, type Kind } from '../../lib/values';
 import { MAP, MODBUS_PROTOCOLS, addressKind } from '../../settings/common';
 import { HEAD, MESSAGES, POLLING, READS, actionSetting } from '../../settings/device-node';
 
 const byAddress = ({ map }: Values): boolean => isBlank(map);
 
+const READS_AND_WRITES = [...READS, 'write'];
+
+function listIn(value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  try {
+    return /^\s*\[/.test(value) ? JSON.parse(value) : value.split(',');
+  } catch {
+    return value.split(',');
+  }
+}
+
+/** A list, text with commas, or a list in JSON for names that hold a comma. */
+export const namesKind: Kind<string[]> = {
+  parse(value) {
+    const list = listIn(value);
+    const names = Array.isArray(list) ? Array.from(list, (name) => anyText.parse(name)) : [undefined];
+    return names.includes(undefined) ? undefined : (names.filter(Boolean) as string[]);
+  },
+  expected: text('kind.fieldNames'),
+};
+
+export const someNamesKind: Kind<string[]> = {
+  ...namesKind,
+  parse(value) {
+    const names = namesKind.parse(value);
+    return names?.length ? names : undefined;
+  },
+};
+
 const settings = {
   ...HEAD,
-  action: actionSetting(['read', 'write'], { write: 'send.write' }),
-  map: { ...MAP, hint: (values) => (byAddress(values) ? 'hint.optionalMap' : undefined) },
+  action: actionSetting(['read', 'write', 'identify', 'request'], { write: 'send.write', request: 'send.request' }),
+  map: { ...MAP, actions: READS_AND_WRITES, hint: (values) => (byAddress(values) ? 'hint.optionalMap' : undefined) },
+  fields: {
+    kind: namesKind,
+    default: [],
+    fromMessage: true,
+    actions: READS,
+    applies: (values) => !byAddress(values),
+    label: 'label.onlyFields',
+    icon: 'filter',
+    blank: 'blank.onlyFields',
+  },
   table: {
     kind: oneOf(TABLES),
     default: 'holding',
     fromMessage: true,
+    actions: READS_AND_WRITES,
     applies: byAddress,
     icon: 'database',
     choices: ({ action }) => (wordOf(action) === 'write' ? ['coil', 'holding'] : TABLES),
     choiceLabel: (table) => `table.${table}`,
   },
-  address: { kind: addressKind, fromMessage: true, applies: byAddress, icon: 'map-marker', hint: 'hint.address' },
+  address: {
+    kind: addressKind,
+    fromMessage: true,
+    actions: READS_AND_WRITES,
+    applies: byAddress,
+    icon: 'map-marker',
+    hint: 'hint.address',
+  },
   quantity: {
     kind: integerIn(1, ADDRESS_COUNT),
     default: 1,

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { deploy, simulate, useRig } = require('../support/rig');
+const { until } = require('../support/wait');
 
 const FIELDS = [
   { name: 'level', table: 'holding', address: 0, type: 'uint16', scale: 0.01, unit: 'm' },
@@ -67,6 +68,19 @@ describe('remote-io-modbus', () => {
     assert.equal((await flow.fails('w', { payload: 1 }, 'BAD_REPLY')).cause.sent, true);
   });
 
+  it('sends any request, and refuses what is no PDU', async () => {
+    const sim = await simulate({ 1: 'modbus' });
+    const flow = await deploy(sim.connection, { n: ['modbus', { action: 'request' }] });
+    assert.deepEqual(await flow.payload('n', { payload: [6, 0, 7, 1, 2] }), Buffer.of(6, 0, 7, 1, 2));
+    assert.deepEqual(await flow.payload('n', { payload: Buffer.of(3, 0, 7, 0, 1) }), Buffer.of(3, 2, 1, 2));
+    assert.equal((await flow.fails('n', { payload: Buffer.of(0x41) }, 'EXCEPTION')).cause.exception, 1);
+    sim.seen.length = 0;
+    for (const payload of [[], [0], [0x83], [3, 256], '03', 3, Buffer.alloc(254, 3)]) {
+      await flow.fails('n', { payload }, 'BAD_INPUT');
+    }
+    assert.deepEqual(sim.seen, []);
+  });
+
   describe('with a map', () => {
     async function start(options, settings) {
       const sim = await simulate({ 1: 'modbus' }, options);
@@ -113,6 +127,54 @@ describe('remote-io-modbus', () => {
         assert.equal(sim.device().get('holding', 3), 0x02f1);
       });
     }
+
+    it('reads the fields that the setting names, or else the message', async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      const flow = await deploy(sim.connection, {
+        m: ['map', { fields: FIELDS }],
+        fixed: ['modbus', { map: 'm', fields: 'pump, level' }],
+        open: ['modbus', { map: 'm', fields: [] }],
+        wrong: ['modbus', { map: 'm', fields: ['levle'] }],
+      });
+      const names = async (id, fields) => Object.keys(await flow.payload(id, { fields }));
+      assert.deepEqual(await names('fixed', ['flow']), ['level', 'pump']);
+      assert.deepEqual((await flow.ask('open', { fields: ['flow'] })).units, { flow: 'l/s' });
+      assert.equal((await names('open', { forAnotherNode: 1 })).length, FIELDS.length);
+      for (const fields of [['levle'], [], [{}]]) await flow.fails('open', { fields }, 'BAD_INPUT');
+      await flow.fails('wrong', {}, 'BAD_CONFIG', /no field "levle"/);
+    });
+
+    it('names the refused fields of a partial map', async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      const fields = [FIELDS[0], { name: 'option', address: 7 }];
+      sim.script = ({ hex }) => (hex.startsWith('03 00 07') ? { exception: 2 } : undefined);
+      const flow = await deploy(sim.connection, { m: ['map', { fields, partial: true }], n: ['modbus', { map: 'm' }] });
+      const { payload, refused } = await flow.ask('n');
+      assert.deepEqual([payload, refused], [{ level: 10, option: null }, ['option']]);
+    });
+
+    it("sends a list of flags as one point, and keeps to a field's deadband", async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      const fields = [
+        { name: 'alarms', address: 0, flags: { 0: 'hot', 1: 'dry' } },
+        { name: 'level', address: 1, deadband: 5 },
+      ];
+      const reader = { map: 'm', output: 'points', onChange: true, topic: 't', pollMs: 5 };
+      sim.device().set({ holding: [3, 100] });
+      const flow = await deploy(sim.connection, { m: ['map', { fields }], n: ['modbus', reader] });
+      const points = () => flow.out.map(({ topic, payload }) => [topic, payload]);
+      await until(() => points().length === 2);
+      sim.device().set({ holding: [2, 104] });
+      await until(() => points().length >= 3);
+      sim.device().set({ holding: [2, 105] });
+      await until(() => points().length >= 4);
+      assert.deepEqual(points(), [
+        ['t/alarms', ['hot', 'dry']],
+        ['t/level', 100],
+        ['t/alarms', ['dry']],
+        ['t/level', 105],
+      ]);
+    });
 
     it('names the field at fault in a bad map', async () => {
       const sim = await simulate({ 1: 'modbus' });
