@@ -136,6 +136,13 @@ describe('a partial map', () => {
     assert.ok(device.requests.every(({ address, quantity }) => !refuses(address, quantity)));
   });
 
+  it('cuts a request only at the gap that is refused', async () => {
+    const map = { fields: at(0, 2, 4, 6, 8, 10, 12, 14), partial: true, maxGap: 1 };
+    const device = await sparseDevice(map, { refuses: holesAt([1]) });
+    await settle(device, own(0, 2, 4, 6, 8, 10, 12, 14), 2);
+    assert.equal(device.asked(), '0+1 2+13');
+  });
+
   it('tries only a few of many refused fields in one reading, and each in its turn', async () => {
     const addresses = Array.from({ length: 24 }, (_, i) => i);
     const device = await sparseDevice({ fields: at(...addresses), partial: true }, { refuses: () => 2 });

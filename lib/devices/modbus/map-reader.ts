@@ -83,15 +83,16 @@ export class MapReader {
     return this.device.client.bus.clock.now();
   }
 
-  /** True if no field of it was refused. */
+  /** True if it worked as one request. */
   private async take(read: Read, cycle: Cycle): Promise<boolean> {
     const trial = this.speed && read.items.find((item, index) => index > 0 && this.planner.isOnTrial(item));
-    if (trial && !cycle.mayTry) return this.takeInParts(read, [trial], cycle);
+    if (trial && !cycle.mayTry) return this.takeInParts(read, [trial], cycle).then(() => false);
     let registers: Buffer;
     try {
       registers = await this.fetch(read);
     } catch (error) {
-      return this.recover(read, trial, error, cycle);
+      await this.recover(read, trial, error, cycle);
+      return false;
     }
     if (trial) this.planner.setJoin(trial, 'accepted');
     for (const { codec } of read.items) {
@@ -102,7 +103,7 @@ export class MapReader {
   }
 
   /** Reads in smaller parts what failed as a whole. Only if all the parts work was the way of joining them at fault. */
-  private async recover(read: Read, trial: Item | undefined, error: unknown, cycle: Cycle): Promise<boolean> {
+  private async recover(read: Read, trial: Item | undefined, error: unknown, cycle: Cycle): Promise<void> {
     const { planner } = this;
     const { items } = read;
     const refused = isRefusal(error);
@@ -110,22 +111,21 @@ export class MapReader {
     const gaps = trial ? [trial] : items.filter((item, index) => this.speed && index > 0 && item.gap > 0);
     if (wasSent && gaps.length > 0) {
       if (!refused) cycle.mayTry = false;
-      if (!(await this.takeInParts(read, gaps, cycle))) return false;
+      if (!(await this.takeInParts(read, gaps, cycle))) return;
       for (const item of gaps) planner.setJoin(item, !trial ? 'untried' : refused ? 'refused' : 'doubted');
-      return true;
+      return;
     }
     if (!refused || !this.plan.map.partial) throw naming(error, read);
     const middle = items[items.length >> 1] as Item;
     if (items.length === 1) {
       planner.refuse(middle, this.now);
       cycle.refused.add(middle.codec);
-      return false;
+    } else if (await this.takeInParts(read, [middle], cycle)) {
+      planner.setJoin(middle, 'refused');
     }
-    if (!(await this.takeInParts(read, [middle], cycle))) return false;
-    planner.setJoin(middle, 'refused');
-    return true;
   }
 
+  /** True if each part worked as one request. */
   private async takeInParts(read: Read, starts: readonly Item[], cycle: Cycle): Promise<boolean> {
     let whole = true;
     for (const part of split(read.items, (item) => starts.includes(item))) {
