@@ -1,6 +1,7 @@
 import { Bus } from '../bus/bus';
 import type { BusSettings } from '../bus/request';
 import { backgroundClock, systemClock, type Clock } from '../clock';
+import { nameOf } from '../link/endpoint';
 import { portIdentity } from '../link/serial';
 import type { OwedWrite } from './owed-write';
 import { Place } from './place';
@@ -9,7 +10,7 @@ import { Place } from './place';
 function addressOf({ endpoint, protocol }: BusSettings): string {
   if (endpoint.transport === 'serial') return endpoint.path;
   const direction = endpoint.transport === 'tcp-listen' ? 'from' : 'to';
-  return `${direction} ${endpoint.host.toLowerCase()}:${endpoint.port} ${protocol === 'w90-socket' ? protocol : ''}`;
+  return `${direction} ${nameOf({ ...endpoint, host: endpoint.host.toLowerCase() })} ${protocol === 'w90-socket' ? protocol : ''}`;
 }
 
 /** A port's identity changes when it is unplugged, so it is only asked for when the names differ. */

@@ -6,21 +6,21 @@ import { configNode } from '../../editor/red';
 import { t } from '../../editor/text';
 import { addReadNow } from '../../editor/tools/read-now';
 import { addUnitScan } from '../../editor/tools/scan';
-import { BLOCK_REGISTERS, blockAddress } from '../../lib/devices/iwsn/addresses';
 import { isBitTable, widthOf } from '../../lib/registers/field';
 import type { Values } from '../../lib/settings';
 import { FIELDS, fieldOf } from '../map/editor/fields';
 import { SENSORS, addSensors, sensorName } from './editor/sensors';
 import { addSwitches } from './editor/switches';
-import { IWSN } from './settings';
+import { IWSN, layoutOf } from './settings';
 
 function outsideBlock(values: Values): string | undefined {
-  const first = blockAddress(1);
-  const last = first + BLOCK_REGISTERS - 1;
+  const { blockStart: first, blockLength } = layoutOf(values);
+  const last = first + blockLength - 1;
   const index = FIELDS.rows(configNode(values.map) ?? {})
-    .map(fieldOf)
+    .map((row) => row.access !== 'write' && fieldOf(row))
     .findIndex(
-      (field) => isBitTable(field.table) || field.address < first || field.address + widthOf(field) - 1 > last,
+      (field) =>
+        field && (isBitTable(field.table) || field.address < first || field.address + widthOf(field) - 1 > last),
     );
   return index < 0 ? undefined : t('rule.outsideBlock', { row: index + 1, first, last });
 }

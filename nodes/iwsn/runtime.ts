@@ -1,28 +1,30 @@
-import { IXN_2VB3, blockAddress } from '../../lib/devices/iwsn/addresses';
+import { IXN_2VB3, type BlockLayout } from '../../lib/devices/iwsn/addresses';
 import { Iwsn } from '../../lib/devices/iwsn/driver';
 import type { SensorState } from '../../lib/devices/iwsn/freshness';
-import { RAW_PROFILE, profileOf, type Profile } from '../../lib/devices/iwsn/profile';
+import { profileOf, rawProfile, type Profile } from '../../lib/devices/iwsn/profile';
 import type { Registers } from '../../lib/devices/modbus/driver';
 import { memoize } from '../../lib/memoize';
+import type { DeviceOutput } from '../../lib/outputs/device-output';
 import { fromInput } from '../../lib/parse';
 import { render } from '../../lib/render';
 import { mayRun } from '../../lib/settings';
 import { text } from '../../lib/text';
 import { onOffOrToggle } from '../../lib/values';
-import { defineDevice, type Context, type Inspected } from '../../runtime/behaviour';
+import { defineDevice, type Behaviour, type Context, type Inspected } from '../../runtime/behaviour';
 import { inspectField, registersInHex } from '../../runtime/inspect';
+import { withOutputs } from '../../runtime/outputs';
 import { READS } from '../../settings/device-node';
 import { SensorGroup, parseSensors } from './sensors';
-import { IWSN } from './settings';
+import { IWSN, SWITCHING } from './settings';
 
-function chooseProfile(context: Context, name: string): Profile {
-  if (name === 'raw') return RAW_PROFILE;
-  return profileOf(name === 'map' ? context.map().fields : IXN_2VB3);
+function chooseProfile(context: Context, name: string, layout: BlockLayout): Profile {
+  if (name === 'raw') return rawProfile(layout);
+  const { fields, registerBits } = name === 'map' ? context.map() : { fields: IXN_2VB3, registerBits: undefined };
+  return profileOf(fields, registerBits, layout);
 }
 
 /** The fields, and then the registers that no field covers, all at sensor 1's addresses as in the vendor's table. */
-function inspectBlock({ codecs }: Profile, { buffer, data }: Registers): Inspected[] {
-  const first = blockAddress(1);
+function inspectBlock({ codecs }: Profile, { buffer, data }: Registers, first: number): Inspected[] {
   const fields = codecs.map((codec) => inspectField(codec, buffer, first));
   const others = data
     .map((value, index) => ({ name: '', address: first + index, value, raw: registersInHex(buffer, index, 1) }))
@@ -32,13 +34,17 @@ function inspectBlock({ codecs }: Profile, { buffer, data }: Registers): Inspect
   return [...fields, ...others];
 }
 
+function deadbandsOf({ codecs }: Profile): Map<string, number> {
+  return new Map(codecs.flatMap(({ field }) => (field.deadband === undefined ? [] : [[field.name, field.deadband]])));
+}
+
 export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
   const reads = mayRun(values, ...READS);
   const sensors = parseSensors(reads ? settings.sensors : []);
-  const profile = chooseProfile(context, reads ? settings.profile : 'raw');
+  const profile = chooseProfile(context, reads ? settings.profile : 'raw', settings);
   const coil = settings.relayCoil;
   const client = context.client();
-  const driverAt = memoize((unit: number) => new Iwsn(client, unit));
+  const driverAt = memoize((unit: number) => new Iwsn(client, unit, settings));
   const groups = new Map<number, SensorGroup>();
   const groupAt = memoize(
     (unit) => new SensorGroup(driverAt(unit), profile, sensors, 1000 * settings.staleAfterS),
@@ -56,8 +62,11 @@ export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
     });
   }
 
-  return {
+  const outputOf = (unit: number): DeviceOutput => driverAt(unit).relay(coil);
+
+  const behaviour = {
     sensors,
+    points: { lists: 'whole', deadbands: deadbandsOf(profile) },
     actions: {
       async read({ unit, emit }) {
         await groupAt(unit).read(emit);
@@ -74,7 +83,8 @@ export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
     start: ({ unit }) => void driverAt(unit),
     async inspect(unit) {
       const block = await driverAt(unit).block(sensors[0]?.id ?? 1);
-      return block ? inspectBlock(profile, block) : [];
+      return block ? inspectBlock(profile, block, settings.blockStart) : [];
     },
-  };
+  } satisfies Behaviour;
+  return withOutputs({ context, settings, values, switching: SWITCHING, outputOf }, behaviour);
 });

@@ -1,5 +1,6 @@
 // Keeps totals in Node-RED's context.
 import { systemClock } from '../../lib/clock';
+import type { CounterOrder } from '../../lib/devices/si-w509/addresses';
 import { badConfig, reasonOf } from '../../lib/errors';
 import { memoize } from '../../lib/memoize';
 import { quote } from '../../lib/text';
@@ -13,6 +14,8 @@ export interface TotalsPlace {
   readonly unit: number;
   readonly name: string;
   readonly store: string;
+  /** Pulses that were counted in another order mean nothing, so each order has its own totals. */
+  readonly counterOrder: CounterOrder;
 }
 
 /** The store's own name. The default store can be named in three ways, and all must lead to the same totals. */
@@ -27,10 +30,10 @@ export function storeName(RED: Red, setting = 'default'): string {
 }
 
 /** Global context, because Node-RED empties a node's own on every deploy when no store is configured. */
-function contextStore(node: RedNode, { connectionId, unit, name, store }: TotalsPlace): TotalsStore {
+function contextStore(node: RedNode, { connectionId, unit, name, store, counterOrder }: TotalsPlace): TotalsStore {
   const { global } = node.context();
   // A context key is a property expression, in which a dot or a space would mean something.
-  const key = ['remoteIoTotals', `${connectionId}_${unit}`, name]
+  const key = ['remoteIoTotals', `${connectionId}_${unit}${counterOrder === 'ABCD' ? '' : counterOrder}`, name]
     .filter(Boolean)
     .join('_')
     .replace(/[^\w-]/g, (character) => `$${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -55,6 +58,7 @@ const modulesOf = memoize(
 
 export function totalsAt(RED: Red, node: RedNode, place: TotalsPlace): ModuleTotals {
   const all = modulesOf(RED)(`${place.connectionId} ${place.unit}`);
-  const own = memoize(() => new Totals(contextStore(node, place), systemClock), all)(`${place.store} ${place.name}`);
+  const create = (): Totals => new Totals(contextStore(node, place), systemClock, place.counterOrder);
+  const own = memoize(create, all)(`${place.counterOrder} ${place.store} ${place.name}`);
   return { own, all: () => all.values() };
 }

@@ -2,22 +2,36 @@ import { INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
 import { SiW509, type Selection } from '../../lib/devices/si-w509/driver';
 import { readSettings, writeSettings } from '../../lib/devices/si-w509/settings';
 import { memoize } from '../../lib/memoize';
+import type { DeviceOutput } from '../../lib/outputs/device-output';
 import { fromInput } from '../../lib/parse';
 import { render } from '../../lib/render';
 import { CountingModule } from '../../lib/totals/counting-module';
 import { either, onOff, oneOf, perChannel, upTo } from '../../lib/values';
-import { defineDevice, type Call, type Output } from '../../runtime/behaviour';
+import { defineDevice, type Behaviour, type Call, type Inspected, type Output } from '../../runtime/behaviour';
 import { inspectPoints } from '../../runtime/inspect';
+import { withOutputs } from '../../runtime/outputs';
+import type { Message } from '../../runtime/red';
 import { formOrPayload } from '../../settings/device-node';
 import { storeName, totalsAt } from './context-totals';
-import { SI_W509, inputChannel, relayChannel } from './settings';
+import { SI_W509, SWITCHING, inputChannel, relayChannel } from './settings';
 
 const relayKind = either(onOff, oneOf(['toggle', 'clock']));
 const relaysKind = perChannel(RELAY_COUNT, relayKind);
 
+const UNITS: Readonly<Record<string, string>> = { temperature: '°C', humidity: '%' };
+
+function describe(row: Inspected): Inspected & { terminal?: string } {
+  const channel = /\d$/.exec(row.name)?.[0];
+  return {
+    ...row,
+    unit: UNITS[row.name],
+    terminal: channel && (row.name.startsWith('relays') ? 'RL' : 'DI') + channel,
+  };
+}
+
 export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, values) => {
   const { RED } = context;
-  const { include: groups, inputChannels, relayChannels, totalsName: name = '' } = settings;
+  const { include: groups, inputChannels, relayChannels, counterOrder, totalsName: name = '' } = settings;
   const selection: Selection = { groups, inputChannels, relayChannels };
   const store = storeName(RED, settings.store);
   const client = context.client();
@@ -26,8 +40,14 @@ export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, value
   let reportsPulses = false;
   const moduleAt = memoize((unit: number) => {
     const node = context.node();
-    const totals = totalsAt(RED, node, { connectionId: context.connection().id ?? '', unit, name, store });
-    const module = new CountingModule(client, new SiW509(client, unit), totals, {
+    const totals = totalsAt(RED, node, {
+      connectionId: context.connection().id ?? '',
+      unit,
+      name,
+      store,
+      counterOrder,
+    });
+    const module = new CountingModule(client, new SiW509(client, unit, counterOrder), totals, {
       readerId: reportsPulses ? node.id : undefined,
       warn: (problem) => node.warn(render(problem, context.language)),
     });
@@ -45,7 +65,10 @@ export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, value
     };
   };
 
-  return {
+  const outputOf = (unit: number, message: Message): DeviceOutput =>
+    driverAt(unit).relay(settings.channel(message, relayChannel));
+
+  const behaviour = {
     points: { lists: 'channels' },
     actions: {
       read: async ({ unit }) => ({ payload: await moduleAt(unit).read(selection) }),
@@ -80,6 +103,7 @@ export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, value
       if (reportsPulses) module.open().catch(() => undefined);
     },
     close: () => Promise.all(used.map((module) => module.close())),
-    inspect: async (unit) => inspectPoints(await new SiW509(client, unit).read(selection)),
-  };
+    inspect: async (unit) => inspectPoints(await new SiW509(client, unit, counterOrder).read(selection)).map(describe),
+  } satisfies Behaviour;
+  return withOutputs({ context, settings, values, switching: SWITCHING, outputOf }, behaviour);
 });

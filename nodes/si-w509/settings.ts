@@ -1,11 +1,12 @@
-import { GROUPS, INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
+import { COUNTER_ORDERS, GROUPS, INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
 import { mayRun, type Settings, type Values } from '../../lib/settings';
 import { anyText, either, integerIn, isBlank, isVariable, oneOf, ranges, setOf, upTo } from '../../lib/values';
 import { MODBUS_PROTOCOLS } from '../../settings/common';
 import { DEVICE_VALUES, HEAD, MESSAGES, POLLING, READS, actionSetting, unitSetting } from '../../settings/device-node';
+import { IF_DEVICE_DIFFERS, PULSE, outputSettings, type Switching } from '../../settings/outputs';
 
 const DEFAULT_GROUPS = ['inputs', 'counters', 'relays'] as const;
-const ON_RELAY = ['set-relay'];
+const ON_RELAY = ['set-relay', PULSE];
 const ON_INPUT = ['clear-counter', 'clear-latch', 'reset-total'];
 
 const groupsKind = setOf(oneOf(GROUPS));
@@ -36,6 +37,11 @@ function readsAny(...groups: string[]): (values: Values) => boolean {
 const keepsTotals = (values: Values): boolean =>
   readsAny('counters')(values) || mayRun(values, 'clear-counter', 'reset-total');
 
+export const SWITCHING: Switching = {
+  setAction: 'set-relay',
+  namesOutput: ({ channel }) => isVariable(channel) || relayChannel.parse(channel) !== undefined,
+};
+
 const settings = {
   ...HEAD,
   unit: unitSetting(1),
@@ -43,6 +49,7 @@ const settings = {
     [
       'read',
       'set-relay',
+      PULSE,
       'set-relays',
       'clear-counter',
       'clear-latch',
@@ -54,6 +61,7 @@ const settings = {
     ],
     {
       'set-relay': 'send.w509Relay',
+      pulse: 'send.pulse',
       'set-relays': 'send.w509Relays',
       'clear-counter': 'send.clearCounter',
       'reset-total': 'send.resetTotal',
@@ -67,6 +75,7 @@ const settings = {
     choices: (values) => channelsOf(values).choices,
     choiceLabel: (channel, values) => (channel === 'all' ? 'common.all' : channelsOf(values).prefix + channel),
   },
+  ...outputSettings(SWITCHING),
   include: {
     kind: groupsKind,
     default: DEFAULT_GROUPS,
@@ -103,6 +112,14 @@ const settings = {
     fold: 'fold.totals',
   },
   ...MESSAGES,
+  counterOrder: {
+    kind: oneOf(COUNTER_ORDERS),
+    default: 'ABCD',
+    applies: keepsTotals,
+    icon: 'exchange',
+    hint: 'hint.counterOrder',
+    ...IF_DEVICE_DIFFERS,
+  },
 } satisfies Settings;
 
 export const SI_W509 = { title: 'SI-W509', protocols: MODBUS_PROTOCOLS, settings };

@@ -16,7 +16,7 @@ export interface PushEvents {
 /** Turns a W90's pushed frames into one node's outputs. */
 export class Pushes {
   /** The inputs in this node's last message. */
-  private told: number | undefined;
+  private lastInputs: number | undefined;
   private wasOpen = false;
   private readonly stops: (() => void)[] = [];
 
@@ -26,8 +26,8 @@ export class Pushes {
     const { bus } = this;
     const feed = feedOf(bus);
     const onPush = (inputs: number, before: number | undefined): void => {
-      const { changes, isEvent } = readPush(this.told ?? before, inputs, feed.pushMode);
-      this.told = inputs;
+      const { changes, isEvent } = readPush(this.lastInputs ?? before, inputs, feed.pushMode);
+      this.lastInputs = inputs;
       events.pushed({
         type: 'push',
         payload: { inputs: toStates(inputs) },
@@ -52,14 +52,14 @@ export class Pushes {
 
   /** Notes inputs that leave the node as the result of a read. */
   read(inputs: number): Change[] {
-    const changes = changesBetween(this.told, inputs);
-    this.told = inputs;
+    const changes = changesBetween(this.lastInputs, inputs);
+    this.lastInputs = inputs;
     return changes;
   }
 
   /** Notes inputs that were read only to have something to compare with. */
   baseline(inputs: number): void {
-    this.told ??= inputs;
+    this.lastInputs ??= inputs;
   }
 
   stop(): void {

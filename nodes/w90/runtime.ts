@@ -1,13 +1,20 @@
 import { W90, statesKind } from '../../lib/devices/w90/driver';
 import { toStates } from '../../lib/devices/w90/protocol';
 import { memoize } from '../../lib/memoize';
+import type { DeviceOutput } from '../../lib/outputs/device-output';
 import { fromInput } from '../../lib/parse';
 import { onOffOrToggle } from '../../lib/values';
-import { defineDevice, type Output } from '../../runtime/behaviour';
+import { defineDevice, type Behaviour, type Inspected, type Output } from '../../runtime/behaviour';
 import { inspectPoints } from '../../runtime/inspect';
+import { withOutputs } from '../../runtime/outputs';
+import type { Message } from '../../runtime/red';
 import { formOrPayload } from '../../settings/device-node';
 import { Pushes } from './pushes';
-import { W90_NODE } from './settings';
+import { SWITCHING, W90_NODE } from './settings';
+
+function describe(row: Inspected): Inspected & { terminal?: string } {
+  return { ...row, terminal: row.name.replace('inputs/', 'DI').replace('outputs/', 'DO') };
+}
 
 export const w90 = defineDevice('w90', W90_NODE, (context, settings, values) => {
   const client = context.client();
@@ -24,7 +31,9 @@ export const w90 = defineDevice('w90', W90_NODE, (context, settings, values) => 
     return { payload, extra: pushes && { changes: pushes.read(inputs) } };
   }
 
-  return {
+  const outputOf = (unit: number, message: Message): DeviceOutput => driverAt(unit).output(settings.channel(message));
+
+  const behaviour = {
     pushes: pushes !== undefined,
     actions: {
       read: ({ unit }) => read(unit),
@@ -61,6 +70,7 @@ export const w90 = defineDevice('w90', W90_NODE, (context, settings, values) => 
       });
     },
     close: () => pushes?.stop(),
-    inspect: async (unit) => inspectPoints((await read(unit)).payload),
-  };
+    inspect: async (unit) => inspectPoints((await read(unit)).payload).map(describe),
+  } satisfies Behaviour;
+  return withOutputs({ context, settings, values, switching: SWITCHING, outputOf }, behaviour);
 });

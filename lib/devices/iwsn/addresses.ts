@@ -1,7 +1,6 @@
 import type { Field } from '../../registers/field';
 
 export const SENSOR_COUNT = 31;
-export const BLOCK_REGISTERS = 44;
 export const MODEL_REGISTER = 1;
 /** Assumed: no document names the 200R's coil. */
 export const DEFAULT_RELAY_COIL = 0;
@@ -28,7 +27,7 @@ export interface BlockLayout {
 export const USUAL_LAYOUT: BlockLayout = {
   blockStart: 0x141,
   blockStep: 0x100,
-  blockLength: BLOCK_REGISTERS,
+  blockLength: 44,
   zerosAreEmpty: true,
 };
 

@@ -4,7 +4,7 @@ import { isBitTable, widthOf, type MapField, type RegisterBits } from '../../reg
 import { unitsOf } from '../../registers/map';
 import { quote } from '../../text';
 import type { Registers } from '../modbus/driver';
-import { BLOCK_REGISTERS, blockAddress } from './addresses';
+import { USUAL_LAYOUT } from './addresses';
 
 /** Turns a sensor's block into a payload. An empty slot has no block, and all its values are null. */
 export interface Profile {
@@ -13,17 +13,15 @@ export interface Profile {
   decode(block: Registers | undefined): (number | null)[] | Record<string, Value>;
 }
 
-export const RAW_PROFILE: Profile = {
-  codecs: [],
-  units: {},
-  decode: (block) => block?.data ?? new Array<null>(BLOCK_REGISTERS).fill(null),
-};
+export function rawProfile({ blockLength } = USUAL_LAYOUT): Profile {
+  return { codecs: [], units: {}, decode: (block) => block?.data ?? new Array<null>(blockLength).fill(null) };
+}
 
 /** The fields have the addresses of sensor 1, as the vendor prints them, and serve every sensor. */
-export function profileOf(all: readonly MapField[], registerBits: RegisterBits = 16): Profile {
+export function profileOf(all: readonly MapField[], registerBits: RegisterBits = 16, layout = USUAL_LAYOUT): Profile {
   if (registerBits !== 16) throw badConfig('map.wideOnIwsn');
-  const first = blockAddress(1);
-  const last = first + BLOCK_REGISTERS - 1;
+  const first = layout.blockStart;
+  const last = first + layout.blockLength - 1;
   const fields = all.filter(({ access }) => access !== 'write');
   for (const field of fields) {
     const { name, table, address } = field;

@@ -8,7 +8,7 @@ import { t } from '../../../editor/text';
 import { Panel, type Run } from '../../../editor/tools/panel';
 import type { Values } from '../../../lib/settings';
 import { numberOf, sequence, textOf } from '../../../lib/values';
-import { SENSOR, sensorRows } from '../settings';
+import { SENSOR, layoutOf, sensorRows } from '../settings';
 
 export const sensorName = (sensor: Values): string => textOf(sensor.name) || SENSOR.name.default(sensor);
 
@@ -45,7 +45,11 @@ export function addSensors(dialog: Dialog): void {
   }
 
   async function scan(run: Run): Promise<void> {
-    const asked = { connection: connectionOf(dialog.values), unit: dialog.values.unit };
+    const asked = {
+      connection: connectionOf(dialog.values),
+      unit: dialog.values.unit,
+      layout: layoutOf(dialog.values),
+    };
     const boxes = el('div', 'rio-checks');
     const all = button('check-square-o', t('sensors.tickAll'), () => include([...found.keys()]));
     found.clear();
