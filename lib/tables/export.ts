@@ -1,7 +1,7 @@
 // Writes a map as CSV that imports back unchanged. The editor bundles this file.
-import type { Field } from '../registers/field';
+import type { MapField } from '../registers/field';
 
-const COLUMNS = [
+const ALWAYS = [
   'name',
   'table',
   'address',
@@ -13,7 +13,12 @@ const COLUMNS = [
   'invalid',
   'length',
   'bit',
-] as const satisfies readonly (keyof Field)[];
+] as const;
+/** These have a column only if a field uses them. */
+const WHERE_USED = ['byte', 'labels', 'flags', 'scaleFrom', 'min', 'max', 'access', 'description', 'deadband'] as const;
+export const EXPORTED_KEYS = [...ALWAYS, ...WHERE_USED] satisfies (keyof MapField)[];
+/** The types that a key applies to. A dialog may leave it behind on another. */
+const TYPES_OF: Partial<Record<keyof MapField, RegExp>> = { length: /^(string|bits)$/, bit: /^bits?$/, byte: /int8$/ };
 
 /** Without it, Excel reads the file in the system's code page. */
 const BOM = '\ufeff';
@@ -24,19 +29,19 @@ const NOT_PLAIN_TEXT = /^(?:[\d\s.,:/e%+-]*\d%?|true|false|)$/i;
 const FRAGILE =
   /[\p{Cc}\p{Cs}\u00ad\u200b\u200e\u200f\u2060\ufffd]|[^\S ]|^ | $| (?= )|;(?=[\s"]{0,9}[\s=+\-@＝＋－＠])/gu;
 
-export function exportCsv(fields: readonly Field[]): string {
-  const rows = fields.map((field) => COLUMNS.map((key) => cellOf(field, key)));
-  return BOM + [COLUMNS, ...rows].map((cells) => `${cells.join(',')}\r\n`).join('');
+export function exportCsv(fields: readonly MapField[]): string {
+  const keys = [...ALWAYS, ...WHERE_USED.filter((key) => fields.some((field) => cellOf(field, key) !== ''))];
+  const rows = fields.map((field) => keys.map((key) => cellOf(field, key)));
+  return BOM + [keys, ...rows].map((cells) => `${cells.join(',')}\r\n`).join('');
 }
 
-function cellOf(field: Field, key: keyof Field): string {
+function cellOf(field: MapField, key: keyof MapField): string {
   const value = field[key];
-  const isLeftOver = (key === 'length' && field.type !== 'string') || (key === 'bit' && field.type !== 'bit');
-  if (value === undefined || isLeftOver) return '';
+  if (value === undefined || TYPES_OF[key]?.test(field.type) === false) return '';
   // Written out in full, so large a number would come back as decimal text.
   if (typeof value === 'number')
     return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
-  const cell = guard(value);
+  const cell = guard(typeof value === 'string' ? value : JSON.stringify(value));
   return /[",;]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
 
@@ -45,4 +50,9 @@ function guard(value: string): string {
   if (!FORMULA_START.test(value) && !NOT_PLAIN_TEXT.test(value) && value.search(FRAGILE) < 0) return value;
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `'${value.replace(/\\(?=u)/g, escape).replace(FRAGILE, escape)}`;
+}
+
+export function unguard(cell: string): string {
+  if (!cell.startsWith("'")) return cell;
+  return cell.slice(1).replace(/\\u([0-9a-f]{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }

@@ -1,38 +1,73 @@
 import { badInput } from '../errors';
-import type { Text } from '../text';
-import type { Field } from '../registers/field';
-import { findColumns } from './columns';
-import { decode } from './decode';
-import { findEntries } from './entries';
+import { quote, type Text } from '../text';
+import type { MapField } from '../registers/field';
+import { tidy } from './cells/text';
 import { readFields } from './fields';
-import { fillMerged } from './merged';
-import type { ImportAnswers, Question } from './questions';
-import { Report } from './report';
-import { readSheet } from './rows';
-import { readTableNotes } from './table-notes';
-
-export { MAX_TABLE_BYTES } from './limits';
-export type { ImportAnswers, Question } from './questions';
+import { readFile } from './files';
+import type { Sheet } from './files/sheet';
+import { gridOf, type Grid } from './grid';
+import { select } from './guess/selection';
+import { MAX_COLUMNS } from './limits';
+import { isLeftOut, questionOf, Report, warningOf, type Answers, type Question, type QuestionId } from './report';
 
 export interface ImportResult {
-  fields: Field[];
+  fields: MapField[];
   /** How many rows were left out. Each has a warning. */
   skipped: number;
   warnings: Text[];
   /** Answered ones too. Each that is still open also has a warning. */
   questions: Question[];
+  /** What the file settles, and an answer can overrule. */
+  choices: Question[];
+  /** Only with `grid=1`. */
+  grid?: Grid;
 }
 
+const ALWAYS_OFFERED: QuestionId[] = ['base', 'table', 'scale', 'order', 'lengthUnit'];
+
 /** Reads a vendor's register table. A refusal is an `IoError` with the code `BAD_INPUT`. */
-export function importTable(bytes: Uint8Array, answers: ImportAnswers = {}): ImportResult {
+export async function importTable(bytes: Uint8Array, answers: Answers = {}): Promise<ImportResult> {
   const report = new Report(answers);
-  const sheet = readSheet(decode(bytes, report));
-  const columns = findColumns(sheet, report);
-  const { entries, notes } = findEntries(sheet, columns, report);
-  fillMerged(entries, columns, report);
-  const fields = readFields(entries, columns, sheet.delimiter, readTableNotes(notes, report), report);
-  if (fields.length === 0) {
-    throw report.firstSkip ? badInput('import.noUsableRow', { first: report.firstSkip }) : badInput('import.noRows');
+  const offset = report.given('addressOffset') ?? '0';
+  if (!Number.isInteger(Number(offset)))
+    throw badInput('import.badAnswer', { id: 'addressOffset', value: quote(offset), allowed: '0, 1, 2, …' });
+  const sheets = await readFile(bytes, report);
+  for (const sheet of sheets) mend(sheet, report);
+  const selection = select(sheets, report);
+  const drafts = readFields(selection, report);
+  for (const id of ALWAYS_OFFERED) report.offer(questionOf(id, report.answer(id) ?? ''));
+
+  const leftOut = report.notes.filter(isLeftOut);
+  const wantsGrid = report.given('grid') !== undefined;
+  if (drafts.length === 0) {
+    const first = leftOut.find(({ kind }) => kind === 'skipped') ?? leftOut[0];
+    const hasAddresses = selection.used.some(({ columns }) => columns.some(({ role }) => role === 'address'));
+    const refusal =
+      hasAddresses && first ? badInput('import.noUsableRow', { first: warningOf(first) }) : badInput('import.noRows');
+    // With the grid, the user can mend what is wrong.
+    if (!wantsGrid) throw refusal;
+    report.warn(refusal.text.key, refusal.text.params);
   }
-  return { fields, skipped: report.skipped, warnings: report.warnings(), questions: report.questions };
+  return {
+    fields: drafts.map(
+      ({ field }) => Object.fromEntries(Object.entries(field).filter(([, value]) => value !== undefined)) as MapField,
+    ),
+    skipped: leftOut.length,
+    warnings: report.warnings(),
+    questions: [...report.questions.values()],
+    choices: [...report.choices.values()],
+    ...(wantsGrid && { grid: gridOf(selection, drafts, report) }),
+  };
+}
+
+/** Applies each `cell:<row>:<column>=<text>`. */
+function mend({ rows }: Sheet, report: Report): void {
+  for (const id of Object.keys(report.answers)) {
+    const [, number, column] = /^cell:(\d+):([1-9]\d*)$/.exec(id)?.map(Number) ?? [];
+    const row = number === undefined ? undefined : rows.find((other) => other.number === number);
+    if (!row || !column || column > MAX_COLUMNS) continue;
+    row.cells = Array.from({ length: Math.max(column, row.cells.length) }, (_, index) => row.cells[index] ?? '');
+    row.cells[column - 1] = tidy(report.given(id) ?? '');
+    if (row.mark === 'broken') row.mark = undefined;
+  }
 }

@@ -1,7 +1,14 @@
 export const MAX_TABLE_BYTES = 2 * 1024 * 1024;
-export const MAX_WARNINGS = 100;
-/** How many rows that hold something may stand above the header. */
-export const MAX_TITLE_ROWS = 100;
+/** Of a workbook's XML, and of all the text in its cells. */
+export const MAX_UNPACKED_BYTES = 32 * 1024 * 1024;
+export const MAX_PARSE_MS = 10_000;
+export const MAX_HEAP_MB = 256;
+/** Counts empty rows too: enough for a full map that is spaced out. */
+export const MAX_LINES = 40_000;
 export const MAX_COLUMNS = 100;
+export const MAX_TABLES = 200;
+export const MAX_WARNINGS = 100;
 /** No heading, address, type or number is longer, so longer cells never reach the patterns for them. */
 export const MAX_TERM_LENGTH = 80;
+/** How much of a remark is searched for a scale, a byte order or labels. */
+export const MAX_REMARK_LENGTH = 2000;

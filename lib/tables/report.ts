@@ -1,72 +1,143 @@
-import { quote, text, type Text, type TextParams } from '../text';
+import { badInput } from '../errors';
+import { quote, text, type Text, type TextKey } from '../text';
 import { MAX_WARNINGS } from './limits';
-import { checkAnswers, QUESTIONS, type Answer, type ImportAnswers, type Question, type QuestionId } from './questions';
+
+/** What can be asked, and the answers. The prompt is `import.ask.<id>`, an answer's label `import.option.<answer>`. */
+export const QUESTIONS = {
+  encoding: ['utf-8', 'big5', 'gbk', 'shift_jis', 'euc-kr', 'windows-1251', 'windows-1252'],
+  separator: ['tab', 'commas', 'semicolon', 'bar', 'spaces'],
+  base: ['0', '1', 'plc', 'plc0', 'mixed'],
+  radix: ['10', '16'],
+  table: ['holding', 'input', 'access', 'coil', 'discrete'],
+  bitTable: ['coil', 'discrete', 'holding', 'input'],
+  type: ['uint16', 'int16', 'uint32', 'int32', 'float32', 'uint64', 'int64', 'float64', 'bool'],
+  lengthUnit: ['registers', 'bytes', 'bits'],
+  decimal: ['unknown', 'point', 'comma'],
+  gain: ['divide', 'multiply'],
+  scale: ['multiply', 'divide', 'exponent', 'decimals'],
+  order: ['abcd', 'cdab', 'badc', 'dcba', 'default'],
+  range: ['scaled', 'raw', 'unused'],
+  write: ['write', 'read-write'],
+  halves: ['apart', 'join'],
+  fillScale: ['no', 'yes'],
+  fillType: ['no', 'yes'],
+  fillTable: ['no', 'yes'],
+} as const;
+
+export type QuestionId = keyof typeof QUESTIONS;
+export type Answer<Id extends QuestionId> = (typeof QUESTIONS)[Id][number];
+/** As they come from an HTTP query. Unknown keys are ignored, and an empty value is no answer. */
+export type Answers = Readonly<Record<string, unknown>>;
+
+export interface Question {
+  id: string;
+  prompt: Text;
+  /** The answer, or while there is none, the guess. Empty where each row of the file speaks for itself. */
+  chosen: string;
+  options: { value: string; label: Text | string }[];
+}
 
 /** A row as a warning names it. */
 export interface Place {
-  row: number;
+  number: number;
   name: string;
 }
 
-/** Collects what one import has to ask and to warn of. */
+/** In the order in which they are listed when there are too many. */
+const NOTE_KINDS = ['skipped', 'check', 'unused', 'renamed'] as const;
+
+export interface RowNote extends Place {
+  kind: (typeof NOTE_KINDS)[number];
+  reason: Text;
+}
+
+export function questionOf(id: QuestionId, chosen: string): Question {
+  const labelOf = (value: Answer<QuestionId>): Text => text(`import.option.${value}`);
+  const options = QUESTIONS[id].map((value) => ({ value, label: labelOf(value) }));
+  return { id, prompt: text(`import.ask.${id}`), chosen, options };
+}
+
+/** Holds the answers of one import, and collects what it has to ask and to warn of. */
 export class Report {
-  readonly questions: Question[] = [];
-  /** Why the first row with an address was left out. */
-  firstSkip: Text | undefined;
-  skipped = 0;
-  private readonly answers: Map<QuestionId, string>;
-  private readonly general: Text[] = [];
-  private readonly byRow: { row: number; warning: Text }[] = [];
+  /** What the file leaves open, and what was answered. */
+  readonly questions = new Map<string, Question>();
+  /** What the file settles. An answer still overrules it. */
+  readonly choices = new Map<string, Question>();
+  readonly notes: RowNote[] = [];
+  readonly general = new Map<string, Text>();
 
-  constructor(answers: ImportAnswers) {
-    this.answers = checkAnswers(answers);
+  constructor(readonly answers: Answers) {
+    for (const id of Object.keys(QUESTIONS) as QuestionId[]) this.answer(id);
   }
 
-  isAnswered(id: QuestionId): boolean {
-    return this.answers.has(id);
+  /** A parameter whose value is free text. */
+  given(id: string): string | undefined {
+    const value = this.answers[id];
+    if (value === undefined || value === '') return undefined;
+    if (typeof value !== 'string') throw badInput('import.badAnswer', { id, value: quote(value), allowed: '…' });
+    return value;
   }
 
-  /** Gives the answer, or else the guess and a warning. Asking again gives the same and adds nothing. */
-  ask<Id extends QuestionId>(id: Id, guess: Answer<Id>, params: TextParams = {}): Answer<Id> {
-    const asked = this.questions.find((question) => question.id === id);
-    if (asked) return asked.chosen as Answer<Id>;
+  oneOf<Value extends string>(id: string, allowed: readonly Value[]): Value | undefined {
+    const value = this.answers[id];
+    if (value === undefined || value === '') return undefined;
+    const found = allowed.find((option) => typeof value === 'string' && option === value.toLowerCase());
+    if (found === undefined)
+      throw badInput('import.badAnswer', { id, value: quote(value), allowed: allowed.join(', ') });
+    return found;
+  }
 
-    const chosen = this.answers.get(id) ?? guess;
-    const prompt = text(`import.ask.${id}`, params);
-    const options = Object.entries(QUESTIONS[id]).map(([value, key]) => ({ value, label: text(key) }));
-    this.questions.push({ id, prompt, chosen, options });
-    if (!this.isAnswered(id)) {
-      const choice = options.find(({ value }) => value === chosen)?.label ?? chosen;
-      this.warn(text('import.assumed', { prompt, choice }));
+  answer<Id extends QuestionId>(id: Id): Answer<Id> | undefined {
+    return this.oneOf<Answer<Id>>(id, QUESTIONS[id]);
+  }
+
+  /** Gives the answer, or else the guess. With `doubt`, the cell or heading that leaves it open, the question is asked. */
+  choose<Id extends QuestionId>(id: Id, guess: Answer<Id>, doubt?: string | false): Answer<Id> {
+    const chosen = this.answer(id) ?? guess;
+    if (!this.questions.has(id)) this.offer(questionOf(id, chosen), doubt);
+    return chosen;
+  }
+
+  /** Each question is asked once, and has a warning until it is answered. */
+  offer(question: Question, doubt?: string | false): void {
+    const { id, prompt, chosen, options } = question;
+    if (this.questions.has(id)) return;
+    const isAnswered = this.given(id) !== undefined;
+    if (!isAnswered && typeof doubt !== 'string') {
+      if (!this.choices.has(id)) this.choices.set(id, question);
+      return;
     }
-    return chosen as Answer<Id>;
+    this.choices.delete(id);
+    const asked = doubt ? text('import.about', { prompt, value: quote(doubt) }) : prompt;
+    this.questions.set(id, { ...question, prompt: asked });
+    const choice = options.find(({ value }) => value === chosen)?.label ?? chosen;
+    if (!isAnswered) this.warn('import.assumed', { prompt: asked, choice });
   }
 
-  warn(warning: Text): void {
-    this.general.push(warning);
+  warn(key: TextKey, params: Text['params'] = {}): void {
+    this.general.set(JSON.stringify([key, params]), text(key, params));
   }
 
-  warnAt(row: number, warning: Text): void {
-    this.byRow.push({ row, warning });
+  note({ number, name }: Place, kind: RowNote['kind'], reason: Text): void {
+    this.notes.push({ number, name, kind, reason });
   }
 
-  warnRow({ row, name }: Place, reason: Text): void {
-    this.warnAt(row, text('import.row', { row, name: quote(name), reason }));
-  }
-
-  skipRow({ row, name }: Place, reason: Text): Text {
-    const warning = name
-      ? text('import.skipped', { row, name: quote(name), reason })
-      : text('import.skippedUnnamed', { row, reason });
-    this.warnAt(row, warning);
-    this.skipped++;
-    return warning;
-  }
-
-  /** Only row warnings are capped, so no guess is ever cut off. */
+  /** Only row warnings are capped, and the least important go first. */
   warnings(): Text[] {
-    const rows = this.byRow.toSorted((a, b) => a.row - b.row).map(({ warning }) => warning);
-    const more = rows.length > MAX_WARNINGS ? [text('import.more', { count: rows.length - MAX_WARNINGS })] : [];
-    return [...this.general, ...rows.slice(0, MAX_WARNINGS), ...more];
+    const rank = ({ kind }: RowNote): number => NOTE_KINDS.indexOf(kind);
+    const listed = this.notes.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_WARNINGS);
+    const more = this.notes.length - listed.length;
+    const rows = listed.sort((a, b) => a.number - b.number).map(warningOf);
+    return [...this.general.values(), ...rows, ...(more > 0 ? [text('import.more', { count: more })] : [])];
   }
+}
+
+export function isLeftOut({ kind }: RowNote): boolean {
+  return kind === 'skipped' || kind === 'unused';
+}
+
+export function warningOf(note: RowNote): Text {
+  const params = { row: note.number, name: quote(note.name), reason: note.reason };
+  if (!isLeftOut(note)) return text('import.row', params);
+  return text(note.name ? 'import.skipped' : 'import.skippedUnnamed', params);
 }

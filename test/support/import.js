@@ -9,8 +9,8 @@ const said = ({ warnings }) => warnings.map((warning) => render(warning));
 const asked = ({ questions }) => Object.fromEntries(questions.map(({ id, chosen }) => [id, chosen]));
 const pick = ({ fields }, key) => fields.map((field) => field[key]);
 
-function clean(table, answers) {
-  const result = read(table, answers);
+async function clean(table, answers) {
+  const result = await read(table, answers);
   assert.deepEqual(said(result), []);
   return result.fields;
 }
@@ -36,14 +36,23 @@ function rowWith(cells) {
 const label = (cells) => JSON.stringify(cells);
 
 function reads(cells, expected) {
-  it(`reads ${label(cells)}`, () => assert.deepEqual(clean(rowWith(cells)), [{ ...PROBE, ...expected }]));
+  it(`reads ${label(cells)}`, async () => assert.deepEqual(await clean(rowWith(cells)), [{ ...PROBE, ...expected }]));
 }
 
 function skips(cells, reason) {
-  it(`skips ${label(cells)}`, () => {
-    assert.throws(() => read(rowWith(cells)), { code: 'BAD_INPUT', message: /Row 2 \("Probe"\) was skipped/ });
-    assert.throws(() => read(rowWith(cells)), { message: reason });
+  it(`skips ${label(cells)}`, async () => {
+    await assert.rejects(read(rowWith(cells)), { code: 'BAD_INPUT', message: /Row 2 \("Probe"\) was skipped/ });
+    await assert.rejects(read(rowWith(cells)), { message: reason });
   });
 }
 
-module.exports = { tabs, read, said, asked, pick, clean, assertWarns, PROBE, rowWith, label, reads, skips };
+/** The row is imported as it is, with a warning. */
+function flags(cells, reason) {
+  it(`warns of ${label(cells)}`, async () => {
+    const result = await read(rowWith(cells));
+    assert.deepEqual(result.fields, [PROBE]);
+    assertWarns(result, reason);
+  });
+}
+
+module.exports = { flags, tabs, read, said, asked, pick, clean, assertWarns, PROBE, rowWith, label, reads, skips };

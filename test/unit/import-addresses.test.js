@@ -18,11 +18,15 @@ describe('table import', () => {
       reads(address(cell), {});
     }
     reads(address('40347 (0x015A)'), {});
-    reads(address('30347', { 'Function code': undefined }), { table: 'input' });
+    reads(address('30001', { 'Function code': undefined }), { table: 'input', address: 0 });
     reads(address('30347', { 'Function code': '03/04' }), {});
     reads(address('40347-40348', { 'Data type': 'REAL' }), { type: 'float32' });
     reads(address('40347.3', { 'Data type': 'BOOL' }), { type: 'bit', bit: 3 });
-    reads(address('00347', { 'Function code': undefined, 'Data type': 'Bit' }), { table: 'coil', type: 'bool' });
+    reads(address('00001', { 'Function code': undefined, 'Data type': 'Bit' }), {
+      table: 'coil',
+      address: 0,
+      type: 'bool',
+    });
     reads(address('10347', { 'Function code': '02', 'Data type': '' }), { table: 'discrete', type: 'bool' });
     reads(address('346', { Register: '347' }), {});
     reads(address('40347', { Offset: '346' }), {});
@@ -43,15 +47,16 @@ describe('table import', () => {
     const column = (...cells) =>
       tabs(['Name', 'Address', 'FC', 'Type'], ...cells.map((c, i) => [`R${i}`, c, '3', 'U16']));
 
-    it('asks for the base of plain numbers, and keeps the question once it is answered', () => {
-      const open = read(column('346'));
+    it('asks for the base of plain numbers, and keeps the question once it is answered', async () => {
+      const open = await read(column('346'));
       assert.deepEqual([pick(open, 'address'), asked(open)], [[346], { base: '0' }]);
       assertWarns(open, /address base.*Base 0/);
-      const answered = read(column('346'), { base: '1' });
+      const answered = await read(column('346'), { base: '1' });
       assert.deepEqual([pick(answered, 'address'), asked(answered), said(answered)], [[345], { base: '1' }, []]);
     });
 
-    it('needs no answer when there is an address 0', () => assert.equal(clean(column('0', '346'))[1].address, 346));
+    it('needs no answer when there is an address 0', async () =>
+      assert.equal((await clean(column('0', '346')))[1].address, 346));
 
     for (const [cells, base, addresses] of [
       [['32080'], '0', [32080]],
@@ -59,20 +64,20 @@ describe('table import', () => {
       [['45001'], 'plc', [5000]],
       [['346', '40348', '0x015C'], 'mixed', [346, 347, 348]],
     ]) {
-      it(`asks about ${cells.join(', ')}`, () => {
-        const result = read(column(...cells));
+      it(`asks about ${cells.join(', ')}`, async () => {
+        const result = await read(column(...cells));
         assert.deepEqual([asked(result), pick(result, 'address')], [{ base }, addresses]);
       });
     }
 
-    it('takes PLC numbers literally when told to', () => {
-      assert.equal(clean(column('40347'), { base: '0' })[0].address, 40347);
+    it('takes PLC numbers literally when told to', async () => {
+      assert.equal((await clean(column('40347'), { base: '0' }))[0].address, 40347);
     });
 
-    it('asks whether unmarked addresses are hexadecimal', () => {
-      const result = read(column('0010', '001A'));
+    it('asks whether unmarked addresses are hexadecimal', async () => {
+      const result = await read(column('0010', '001A'));
       assert.deepEqual([asked(result), pick(result, 'address')], [{ radix: '16' }, [16, 26]]);
-      assert.deepEqual(pick(read(column('0000', '0010'), { radix: '16' }), 'address'), [0, 16]);
+      assert.deepEqual(pick(await read(column('0000', '0010'), { radix: '16' }), 'address'), [0, 16]);
     });
   });
 
@@ -97,18 +102,26 @@ describe('table import', () => {
     skips({ 'Function code': '65' }, /no known function code/);
     skips({ 'Function code': '01' }, /single bits/);
 
-    it('asks when nothing names the table', () => {
+    it('asks when nothing names the table', async () => {
       const table = rowWith({ 'Function code': undefined });
-      assert.deepEqual(asked(read(table)), { table: 'holding' });
-      assert.equal(clean(table, { table: 'input' })[0].table, 'input');
-      assert.deepEqual(asked(read(table.replace('uint16', 'bool'))), { bitTable: 'coil' });
+      assert.deepEqual(asked(await read(table)), { table: 'holding' });
+      assert.equal((await clean(table, { table: 'input' }))[0].table, 'input');
+      assert.deepEqual(asked(await read(table.replace('uint16', 'bool'))), { bitTable: 'coil' });
     });
 
-    it('takes the table from section titles', () => {
+    it('takes the table from section titles', async () => {
       const table = 'Input registers\nName,Address,Type\nA,0,U16\nHolding registers\nB,0,U16';
-      assert.deepEqual(pick({ fields: clean(table) }, 'table'), ['input', 'holding']);
+      assert.deepEqual(pick({ fields: await clean(table) }, 'table'), ['input', 'holding']);
     });
 
-    it('warns of a write-only register', () => assertWarns(read(rowWith({ 'R/W': 'W' })), /write-only/));
+    reads({ 'R/W': 'R' }, { access: 'read' });
+    reads({ 'R/W': 'Write only' }, { access: 'write' });
+    reads({ Writable: 'no' }, { access: 'read' });
+    reads({ 'Read only': 'no' }, {});
+
+    it('asks whether a lone W means write-only', async () => {
+      assert.deepEqual(asked(await read(rowWith({ 'R/W': 'W' }))), { write: 'write' });
+      assert.deepEqual(asked(await read(rowWith({ Writable: 'W' }))), { write: 'read-write' });
+    });
   });
 });

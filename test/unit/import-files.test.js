@@ -52,63 +52,62 @@ describe('table import', () => {
       'full-width digits': table.replace('40001', '４０００１'),
     };
     for (const [form, content] of Object.entries(forms)) {
-      it(`gives the same map for ${form}`, () => assert.deepEqual(clean(content), map));
+      it(`gives the same map for ${form}`, async () => assert.deepEqual(await clean(content), map));
     }
 
     for (const [encoding, headings, name] of [
       ['big5', ['名稱', '位址', '資料型態'], '溫度'],
       ['gbk', ['名称', '地址', '数据类型'], '温度'],
     ]) {
-      it(`knows ${encoding} by its headings`, () => {
-        assert.equal(clean(encode(tabs(headings, [name, '40001', 'U16']), encoding))[0].name, name);
+      it(`knows ${encoding} by its headings`, async () => {
+        assert.equal((await clean(encode(tabs(headings, [name, '40001', 'U16']), encoding)))[0].name, name);
       });
 
-      it(`asks about ${encoding} under English headings, with the right guess`, () => {
-        const result = read(encode(rowWith({ Name: name }), encoding));
+      it(`asks about ${encoding} under English headings, with the right guess`, async () => {
+        const result = await read(encode(rowWith({ Name: name }), encoding));
         assert.deepEqual([pick(result, 'name'), asked(result)], [[name], { encoding }]);
         assertWarns(result, /encoding/);
       });
     }
 
-    it('asks about Windows-1252, and follows the answer', () => {
+    it('asks about Windows-1252, and follows the answer', async () => {
       const bytes = Buffer.from(rowWith({ Name: 'Gr\xf6\xdfe \x96 1', Unit: '\xb0C' }), 'latin1');
-      assert.deepEqual(asked(read(bytes)), { encoding: 'windows-1252' });
-      assert.deepEqual(clean(bytes, { encoding: 'windows-1252' }), [{ ...PROBE, name: 'Größe – 1', unit: '°C' }]);
-      assert.deepEqual(asked(read(bytes, { encoding: 'gbk' })), { encoding: 'gbk' });
-      assertWarns(read(bytes, { encoding: 'utf-8' }), /could not be decoded/);
+      assert.deepEqual(asked(await read(bytes)), { encoding: 'windows-1252' });
+      assert.deepEqual(await clean(bytes, { encoding: 'windows-1252' }), [{ ...PROBE, name: 'Größe – 1', unit: '°C' }]);
+      assert.deepEqual(asked(await read(bytes, { encoding: 'gbk' })), { encoding: 'gbk' });
+      assertWarns(await read(bytes, { encoding: 'utf-8' }), /could not be decoded/);
     });
 
-    it('numbers rows as a spreadsheet does', () => {
-      const result = read('Title\n\nName,Address,Type\n"Two\nlines",40001,U16\n\nBad,40002,BCD');
+    it('numbers rows as a spreadsheet does', async () => {
+      const result = await read('Title\n\nName,Address,Type\n"Two\nlines",40001,U16\n\nBad,4000?,U16');
       assertWarns(result, /^Row 6 \("Bad"\) was skipped/);
     });
 
-    it('joins a header of two rows', () => {
+    it('joins a header of two rows', async () => {
       const content = tabs(
         ['Name', 'Address', '', 'FC', 'Type'],
         ['', 'Hex', 'Dec'],
         ['Probe', '015A', '346', '3', 'U16'],
       );
-      assert.deepEqual(clean(content), [PROBE]);
+      assert.deepEqual(await clean(content), [PROBE]);
     });
 
-    it('stops at a second table with other columns', () => {
-      const result = read(`${table}\nAddress\tName\tType\n40100\tOther\tU16`);
-      assert.deepEqual(result.fields, map);
-      assertWarns(result, /Row 4 starts a table/);
+    it('reads a second table by its own header', async () => {
+      const result = await read(`${table}\nAddress\tName\tType\n40100\tOther\tU16`);
+      assert.deepEqual(result.fields, [...map, { ...PROBE, name: 'Other', address: 99 }]);
     });
 
-    it('skips a row that an unquoted decimal comma has shifted', () => {
-      const result = read('Name,Address,Type,Scale,Unit\nA,40001,U16,1,V\nB,40002,U16,1,5,\nC,40003,U16,2,5');
+    it('skips a row that an unquoted decimal comma has shifted', async () => {
+      const result = await read('Name,Address,Type,Scale,Unit\nA,40001,U16,1,V\nB,40002,U16,1,5,\nC,40003,U16,2,5');
       assertWarns(result, /Row 3.*more cells/, /Row 4.*more cells/);
     });
 
-    it('keeps a last remark whose comma is unquoted', () => {
-      assert.equal(clean('Name,Address,Type,Remarks\nA,40001,U16,0 to 8 g, divide by 100')[0].scale, 0.01);
+    it('keeps a last remark whose comma is unquoted', async () => {
+      assert.equal((await clean('Name,Address,Type,Remarks\nA,40001,U16,0 to 8 g, divide by 100'))[0].scale, 0.01);
     });
 
-    it('warns of a quotation mark that is never closed', () => {
-      assertWarns(read('Name,Address,Type\nA,40001,U16\n"B,40002,U16\nC,40003,U16'), /Row 3.*quotation mark/);
+    it('warns of a quotation mark that is never closed', async () => {
+      assertWarns(await read('Name,Address,Type\nA,40001,U16\n"B,40002,U16\nC,40003,U16'), /Row 3.*quotation mark/);
     });
 
     reads({ Name: '"A" phase' }, { name: '"A" phase' });

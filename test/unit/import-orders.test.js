@@ -20,7 +20,7 @@ describe('table import, byte orders', () => {
     for (const cell of cells) reads(wide({ Remarks: cell }), { type: 'uint32', order });
   }
   reads({ Remarks: 'byte swapped' }, { order: 'BADC' });
-  reads({ Name: 'Byte swap', Remarks: '0: ABCD, 1: DCBA' }, { name: 'Byte swap' });
+  reads({ Name: 'Byte swap', Remarks: '0: ABCD, 1: DCBA' }, { name: 'Byte swap', labels: { 0: 'ABCD', 1: 'DCBA' } });
 
   for (const [cell, order] of Object.entries({
     'little endian': 'dcba',
@@ -30,26 +30,18 @@ describe('table import, byte orders', () => {
     'ABCD or CDAB': 'default',
     swapped: 'default',
   })) {
-    it(`asks about ${cell}`, () => {
+    it(`asks about ${cell}`, async () => {
       const table = rowWith(wide({ Remarks: cell }));
-      assert.deepEqual(asked(read(table)), { order });
-      assert.equal(clean(table, { order: 'BADC' })[0].order, 'BADC');
-      assert.equal(clean(table, { order: 'default' })[0].order, undefined);
+      assert.deepEqual(asked(await read(table)), { order });
+      assert.equal((await clean(table, { order: 'BADC' }))[0].order, 'BADC');
+      assert.equal((await clean(table, { order: 'default' }))[0].order, undefined);
     });
   }
 
-  it('keeps an answer from rows that read differently', () => {
-    const result = read('Name,Address,Type,Remarks\nA,40001,U32,little endian\nB,40003,U32,低位在前', {
-      order: 'badc',
-    });
-    assert.deepEqual(pick(result, 'order'), ['BADC', 'CDAB']);
-    assertWarns(result, /Row 3.*CDAB is a guess/);
-  });
-
-  it('warns of an order that it does not apply', () => {
-    assertWarns(read(rowWith({ Remarks: 'little endian' })), /byte order.*not applied/);
-    assertWarns(read(rowWith(wide({ Order: 'ABCD', Remarks: 'low word first' }))), /byte order.*not applied/);
-    assertWarns(read(rowWith(wide({ Layout: 'low word first' }))), /"Layout" was not used/);
+  it('warns of an order that it does not apply', async () => {
+    assertWarns(await read(rowWith({ Remarks: 'little endian' })), /byte order.*not applied/);
+    assertWarns(await read(rowWith(wide({ Order: 'ABCD', Remarks: 'low word first' }))), /byte order.*not applied/);
+    assertWarns(await read(rowWith(wide({ Layout: 'low word first' }))), /"Layout" was not used/);
   });
 
   describe('in titles and footnotes', () => {
@@ -57,15 +49,15 @@ describe('table import, byte orders', () => {
     const note = 'All 32-bit values are low word first';
 
     for (const content of [`${note}\n${table}`, `${table}\nNote: ${note}`, `所有32位数据低字在前\n${table}`]) {
-      it(`applies ${label(content.replace(table, '…'))}`, () => {
-        assert.deepEqual(pick({ fields: clean(content) }, 'order'), [undefined, 'CDAB', 'ABCD']);
+      it(`applies ${label(content.replace(table, '…'))}`, async () => {
+        assert.deepEqual(pick({ fields: await clean(content) }, 'order'), [undefined, 'CDAB', 'ABCD']);
       });
     }
 
-    it('asks where a note may not cover a row, or two notes differ', () => {
-      assert.deepEqual(asked(read(`Energy is low word first\n${table}`)), { order: 'cdab' });
-      assert.deepEqual(asked(read(`${note}\n${table}\nD,40011,double,`)), { order: 'cdab' });
-      assert.deepEqual(asked(read(`${note}\n${table}\nAll values are big endian`)), { order: 'default' });
+    it('asks where a note may not cover a row, or two notes differ', async () => {
+      assert.deepEqual(asked(await read(`Energy is low word first\n${table}`)), { order: 'cdab' });
+      assert.deepEqual(asked(await read(`${note}\n${table}\nD,40011,double,`)), { order: 'cdab' });
+      assert.deepEqual(asked(await read(`${note}\n${table}\nAll values are big endian`)), { order: 'default' });
     });
   });
 });

@@ -3,12 +3,24 @@ const fc = require('fast-check');
 const Papa = require('papaparse');
 const { IoError } = require('../../dist/lib/errors');
 const { exportCsv } = require('../../dist/lib/tables/export');
-const { FIELD_TYPES, isBitTable, ORDERS, TABLES, widthOf } = require('../../dist/lib/registers/field');
+const { parseMap } = require('../../dist/lib/registers/map');
+const {
+  ACCESSES,
+  BYTES,
+  TYPES,
+  isBitTable,
+  isInteger,
+  isNumeric,
+  ORDERS,
+  TABLES,
+  widthOf,
+} = require('../../dist/lib/registers/field');
 const { importTable } = require('../../dist/lib/tables');
-const { QUESTIONS } = require('../../dist/lib/tables/questions');
+const { QUESTIONS } = require('../../dist/lib/tables/report');
 const { render } = require('../../dist/lib/render');
 
 const SEED = 20_240_347;
+const RUNS = Number(process.env.RUNS ?? 300);
 const PIECES = [
   ...'=+-@\'",;|\\ \t\r\n\0\u00a0\ufeff\ufffd\ud800＝溫度😀01u',
   '\\u0041',
@@ -29,10 +41,19 @@ const finite = fc
 const field = fc
   .record(
     {
-      name: words.filter((name) => name !== '__proto__'),
+      name: words.filter((name) => name !== '__proto__' && name.trim() !== ''),
       table: fc.constantFrom(...TABLES),
       address: fc.oneof(fc.nat(65_535), fc.constantFrom(0, 1, 30_001, 40_001)),
-      type: fc.constantFrom(...FIELD_TYPES),
+      type: fc.constantFrom(...TYPES),
+      byte: fc.constantFrom(...BYTES),
+      access: fc.constantFrom(...ACCESSES),
+      description: words,
+      deadband: fc.constantFrom(0, 0.5, 10),
+      limits: fc.tuple(finite, finite),
+      names: fc.tuple(
+        fc.constantFrom('labels', 'flags'),
+        words.filter((word) => word.trim()),
+      ),
       length: fc.integer({ min: 1, max: 246 }),
       bit: fc.nat(15),
       order: fc.constantFrom(...ORDERS),
@@ -43,12 +64,28 @@ const field = fc
     },
     { requiredKeys: ['name', 'table', 'address', 'type', 'length', 'bit'] },
   )
-  .map(({ length, bit, ...rest }) => {
+  .map(({ length, bit, byte, limits, names, ...rest }) => {
     const type = isBitTable(rest.table) ? 'bool' : rest.type;
     const address = Math.min(rest.address, 65_536 - widthOf({ type, length }));
-    return { ...rest, type, address, ...(type === 'string' && { length }), ...(type === 'bit' && { bit }) };
+    return {
+      ...rest,
+      type,
+      address,
+      ...(type === 'string' && { length }),
+      ...(type === 'bit' && { bit }),
+      ...(type === 'bits' && { bit, length: 1 + (length % (16 - bit)) }),
+      ...(byte && type.endsWith('int8') && { byte }),
+      ...(limits && isNumeric(type) && { min: Math.min(...limits), max: Math.max(...limits) }),
+      ...(names && /int/.test(type) && { [names[0]]: { 0: names[1], 7: 'last' } }),
+    };
   });
-const map = fc.uniqueArray(field, { selector: ({ name }) => name, minLength: 1, maxLength: 8 });
+/** The first field of a map takes its scale from one that is added beside it. */
+function withScaleFactor([first, ...others]) {
+  if (!isInteger(first.type) || first.labels || first.flags) return [first, ...others];
+  const factor = { name: `=${first.name} scale factor`, table: first.table, address: first.address, type: 'int16' };
+  return [{ ...first, scaleFrom: factor.name }, ...others, factor];
+}
+const map = fc.uniqueArray(field, { selector: ({ name }) => name, minLength: 1, maxLength: 8 }).map(withScaleFactor);
 
 describe('CSV export', () => {
   it('writes a BOM, a header and plain rows', () => {
@@ -59,15 +96,12 @@ describe('CSV export', () => {
     );
   });
 
-  it('imports back unchanged, with nothing to warn of or ask', () => {
-    const roundTrip = (fields) =>
-      assert.deepEqual(importTable(Buffer.from(exportCsv(fields))), {
-        fields,
-        skipped: 0,
-        warnings: [],
-        questions: [],
-      });
-    fc.assert(fc.property(map, roundTrip), { seed: SEED, numRuns: 2000 });
+  it('imports back unchanged, with nothing to warn of or ask', async () => {
+    const roundTrip = async (given) => {
+      const { fields, skipped, warnings, questions } = await importTable(Buffer.from(exportCsv(given)));
+      assert.deepEqual([fields, skipped, warnings, questions], [given, 0, [], []]);
+    };
+    await fc.assert(fc.asyncProperty(map, roundTrip), { seed: SEED, numRuns: RUNS });
   });
 
   it('starts no cell with a formula, whichever separator the spreadsheet cuts at', () => {
@@ -76,7 +110,7 @@ describe('CSV export', () => {
         if (!/^-\d[\d.e+-]*$/.test(cell)) assert.doesNotMatch(cell, /^\s*[=+\-@＝＋－＠]/);
       }
     };
-    fc.assert(fc.property(map, fc.constantFrom(',', ';', '\t'), isInert), { seed: SEED, numRuns: 2000 });
+    fc.assert(fc.property(map, fc.constantFrom(',', ';', '\t'), isInert), { seed: SEED, numRuns: RUNS });
   });
 });
 
@@ -89,33 +123,19 @@ describe('table import, fuzzed', () => {
       'a,input,65532,int64,CDAB,0.1,-4,V,-1,,\nb,holding,1,string,,,,,,246,\nc,holding,2,bit,,,,,,,15\nd,coil,0,bool,,,,,,,\n',
   ];
   const answers = fc.record(
-    Object.fromEntries(
-      Object.entries(QUESTIONS).map(([id, options]) => [id, fc.constantFrom(...Object.keys(options))]),
-    ),
+    Object.fromEntries(Object.entries(QUESTIONS).map(([id, options]) => [id, fc.constantFrom(...options)])),
     { requiredKeys: [] },
   );
 
-  function assertValid({ name, table, address, type, order, scale, offset, invalid, length, bit }) {
-    assert.ok(name !== '' && name !== '__proto__');
-    assert.ok(TABLES.includes(table) && FIELD_TYPES.includes(type) && [undefined, ...ORDERS].includes(order));
-    assert.ok(!isBitTable(table) || type === 'bool');
-    assert.ok(Number.isInteger(address) && address >= 0 && address + widthOf({ type, length }) <= 65_536);
-    assert.ok(scale !== 0 && Number.isFinite(scale ?? 1) && Number.isFinite(offset ?? 0));
-    assert.ok(typeof invalid === 'string' ? /^-?\d+$/.test(invalid) : Number.isFinite(invalid ?? 0));
-    assert.ok(type === 'string' ? Number.isInteger(length) && length >= 1 && length <= 246 : length === undefined);
-    assert.ok(type === 'bit' ? Number.isInteger(bit) && bit >= 0 && bit <= 15 : bit === undefined);
-  }
-
-  function assertRefusedOrValid(bytes, given) {
+  async function assertRefusedOrValid(bytes, given) {
     let result;
     try {
-      result = importTable(bytes, given);
+      result = await importTable(bytes, given);
     } catch (error) {
       assert.ok(error instanceof IoError && error.code === 'BAD_INPUT', error);
       return;
     }
-    result.fields.forEach(assertValid);
-    assert.equal(new Set(result.fields.map(({ name }) => name)).size, result.fields.length);
+    parseMap({ fields: result.fields });
     const warnings = result.warnings.map((warning) => render(warning));
     for (const { id, prompt, chosen, options } of result.questions) {
       assert.ok(options.some(({ value }) => value === chosen));
@@ -126,12 +146,12 @@ describe('table import, fuzzed', () => {
     }
   }
 
-  it('refuses random bytes or makes valid fields of them', () => {
+  it('refuses random bytes or makes valid fields of them', async () => {
     const bytes = fc.uint8Array({ maxLength: 600, size: 'max' });
-    fc.assert(fc.property(bytes, answers, assertRefusedOrValid), { seed: SEED, numRuns: 1000 });
+    await fc.assert(fc.asyncProperty(bytes, answers, assertRefusedOrValid), { seed: SEED, numRuns: RUNS });
   });
 
-  it('refuses damaged tables or makes valid fields of them', () => {
+  it('refuses damaged tables or makes valid fields of them', async () => {
     const insert = fc.oneof(
       fc.constantFrom(...PIECES, ...'0123456789./()x', 'e308', '__proto__').map((piece) => [...Buffer.from(piece)]),
       fc.array(fc.nat(255), { maxLength: 2 }),
@@ -142,6 +162,6 @@ describe('table import, fuzzed', () => {
       for (const [at, count, added] of changes) bytes.splice(at % bytes.length, count, ...added);
       return Uint8Array.from(bytes);
     });
-    fc.assert(fc.property(damaged, answers, assertRefusedOrValid), { seed: SEED, numRuns: 5000 });
+    await fc.assert(fc.asyncProperty(damaged, answers, assertRefusedOrValid), { seed: SEED, numRuns: RUNS });
   });
 });

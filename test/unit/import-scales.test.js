@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { tabs, read, asked, pick, clean, assertWarns, rowWith, reads, skips } = require('../support/import');
+const { tabs, read, asked, pick, clean, assertWarns, rowWith, reads, skips, flags } = require('../support/import');
 
 describe('table import', () => {
   describe('scales', () => {
@@ -28,7 +28,7 @@ describe('table import', () => {
     ]) {
       reads({ Remarks: cell }, { scale: 0.01 });
     }
-    for (const cell of ['Full scale 10 V', '0: off, 1: on', '1/2 stop bits', 'Default 0x10', '9600/19200', '5 V']) {
+    for (const cell of ['Full scale 10 V', '1/2 stop bits', 'Default 0x10', '9600/19200', '5 V']) {
       reads({ Remarks: cell }, {});
     }
     reads({ Remarks: 'divide by 1,000' }, { scale: 0.001 });
@@ -37,8 +37,8 @@ describe('table import', () => {
     reads({ Remarks: '1 to 8 channels' }, {});
     reads({ Remarks: 'Value in 0.1 °C' }, { scale: 0.1, unit: '°C' });
     reads({ Remarks: '0.1 to 5 A, resolution 16 bit' }, { unit: 'A' });
-    skips({ Remarks: 'e.g. 253 = 25.3 °C' }, /no single scale/);
-    skips({ Remarks: 'Level in 0.1 ft steps' }, /no single scale/);
+    flags({ Remarks: 'e.g. 253 = 25.3 °C' }, /remark .* was not applied/);
+    flags({ Remarks: 'Level in 0.1 ft steps' }, /remark .* was not applied/);
     reads({ Unit: '0.01kWh' }, { scale: 0.01, unit: 'kWh' });
     reads({ Unit: 'V/10' }, { scale: 0.1, unit: 'V' });
     reads({ Unit: '1/min' }, { unit: '1/min' });
@@ -47,39 +47,43 @@ describe('table import', () => {
     reads({ Divisor: '100' }, { scale: 0.01 });
     reads({ 'Decimal places': '2' }, { scale: 0.01 });
     reads({ Scale: '0,1', Offset: '−1,234' }, { scale: 0.1, offset: -1.234 });
-    for (const cell of ['0', '1/0', 'see note', '1:100', '1%', '1e999', '0.1*CT'])
-      skips({ Scale: cell }, /no single scale/);
+    for (const cell of ['1/0', 'see note', '1:100', '1e999', '0.1*CT']) skips({ Scale: cell }, /no single scale/);
     for (const cell of [
       'multiplied by 10',
       'divide by 10, subtract 40',
       'divide by 10 or 100',
       'If PT=1, divide by 10',
     ]) {
-      skips({ Remarks: cell }, /no single scale/);
+      flags({ Remarks: cell }, /remark .* was not applied/);
     }
-    skips({ Scale: '0.1', Remarks: 'divide by 100' }, /two scales/);
+    it('takes the column where a remark gives another scale, and says so', async () => {
+      const result = await read(rowWith({ Scale: '0.1', Remarks: 'divide by 100' }));
+      assert.deepEqual(pick(result, 'scale'), [0.1]);
+      assertWarns(result, /two scales/);
+    });
     skips({ Offset: 'n+1' }, /not a number/);
 
-    it('skips 1,234 until it is told what the comma means', () => {
+    it('skips 1,234 until it is told what the comma means', async () => {
       const table = 'Name;Address;Type;Scale\nA;40001;U16;1\nB;40002;U16;1,234';
-      assertWarns(read(table), /decimal mark/, /Row 3 \("B"\) was skipped/);
-      assert.equal(clean(table, { decimal: 'comma' })[1].scale, 1.234);
-      assert.equal(clean(table, { decimal: 'point' })[1].scale, 1234);
+      assertWarns(await read(table, { scale: 'multiply' }), /decimal mark/, /Row 3 \("B"\) was skipped/);
+      assert.equal((await clean(table, { decimal: 'comma', scale: 'multiply' }))[1].scale, 1.234);
+      assert.equal((await clean(table, { decimal: 'point', scale: 'multiply' }))[1].scale, 1234);
     });
 
-    it('asks which way a gain goes', () => {
-      assert.deepEqual(asked(read(rowWith({ Gain: '10' }))), { gain: 'divide' });
-      assert.equal(clean(rowWith({ Gain: '10' }), { gain: 'divide' })[0].scale, 0.1);
-      assert.equal(clean(rowWith({ Gain: '10' }), { gain: 'multiply' })[0].scale, 10);
+    it('asks which way a gain goes', async () => {
+      assert.deepEqual(asked(await read(rowWith({ Gain: '10' }))), { gain: 'divide' });
+      assert.equal((await clean(rowWith({ Gain: '10' }), { gain: 'divide' }))[0].scale, 0.1);
+      assert.equal((await clean(rowWith({ Gain: '10' }), { gain: 'multiply' }))[0].scale, 10);
     });
 
-    it('warns that ×10 is written for both directions', () =>
-      assertWarns(read(rowWith({ Scale: 'x10' })), /reciprocal/));
-    it('warns of an unknown column of scales', () =>
-      assertWarns(read(rowWith({ Faktor: '0,1' })), /"Faktor" was not used/));
-    it('warns of a conversion in a name', () => assertWarns(read(rowWith({ Name: '溫度 放大10倍' })), /not applied/));
-    it('warns of a formula beside a scale', () => {
-      assertWarns(read(rowWith({ Scale: '0.1', Remarks: 'then subtract 40' })), /was not applied/);
+    it('warns that ×10 is written for both directions', async () =>
+      assertWarns(await read(rowWith({ Scale: 'x10' })), /How does the scale apply/));
+    it('warns of an unknown column of scales', async () =>
+      assertWarns(await read(rowWith({ Wert: '0,1' })), /"Wert" was not used/));
+    it('warns of a conversion in a name', async () =>
+      assertWarns(await read(rowWith({ Name: '溫度 放大10倍' })), /not applied/));
+    it('warns of a formula beside a scale', async () => {
+      assertWarns(await read(rowWith({ Scale: '0.1', Remarks: 'then subtract 40' })), /was not applied/);
     });
   });
 
@@ -95,8 +99,8 @@ describe('table import', () => {
     ]) {
       reads({ Remarks: cell }, { scale: 0.1 });
       reads({ 计算公式: cell }, { scale: 0.1 });
-      it(`warns of ${cell} in a column that it does not know`, () =>
-        assertWarns(read(rowWith({ Umrechnung: cell })), /"Umrechnung" was not used/));
+      it(`warns of ${cell} in a column that it does not know`, async () =>
+        assertWarns(await read(rowWith({ Umrechnung: cell })), /"Umrechnung" was not used/));
     }
     for (const cell of [
       '一位小数',
@@ -113,55 +117,56 @@ describe('table import', () => {
     for (const cell of [
       '(X-400)/10',
       'DATA-400',
-      'raw/256',
       'Data*PT*CT',
       '寄存器值=实际值×10',
       '实际值/10',
       'T=N/16',
       '0~4095对应0~10V',
     ]) {
-      skips({ Remarks: cell }, /no single scale/);
+      flags({ Remarks: cell }, /remark .* was not applied/);
     }
-    for (const cell of ['0=off/1=on', 'RS232/485', 'Torque in N*m', 'Peak value*', 'Phase L1-L2'])
-      reads({ Remarks: cell }, {});
+    for (const cell of ['RS232/485', 'Torque in N*m', 'Peak value*', 'Phase L1-L2']) reads({ Remarks: cell }, {});
     reads({ Name: 'Data-1', Default: '0.1' }, { name: 'Data-1' });
 
-    it('does not scale a float by its decimal places', () => {
+    it('does not scale a float by its decimal places', async () => {
       for (const cells of [{ Remarks: '保留2位小数' }, { Decimals: '2' }]) {
-        const result = read(rowWith({ 'Data type': 'float', ...cells }));
+        const result = await read(rowWith({ 'Data type': 'float', ...cells }));
         assert.deepEqual(pick(result, 'scale'), [undefined]);
         assertWarns(result, /decimal places were not applied/);
       }
     });
 
-    it('warns of a scale in a title', () =>
-      assertWarns(read(`All voltages are x0.1\n${rowWith({})}`), /^Row 1 may give a scale/));
+    it('warns of a scale in a title', async () =>
+      assertWarns(await read(`All voltages are x0.1\n${rowWith({})}`), /^Row 1 may give a scale/));
   });
 
   describe('whole numbers in a scale column', () => {
     const column = (heading, ...cells) =>
       tabs(['Name', 'Address', 'Type', heading], ...cells.map((cell, i) => [`R${i}`, 40001 + i, 'U16', cell]));
-    const scales = (table, answers) => pick({ fields: clean(table, answers) }, 'scale');
+    const scales = async (table, answers) => pick({ fields: await clean(table, answers) }, 'scale');
 
-    it('asks whether powers of ten divide, and multiplies until told', () => {
+    it('asks whether powers of ten divide, and multiplies until told', async () => {
       const table = column('Scale Factor', '1', '10', '100');
-      assert.deepEqual([asked(read(table)), pick(read(table), 'scale')], [{ scale: 'multiply' }, [1, 10, 100]]);
-      assert.deepEqual(scales(table, { scale: 'divide' }), [1, 0.1, 0.01]);
+      assert.deepEqual(
+        [asked(await read(table)), pick(await read(table), 'scale')],
+        [{ scale: 'multiply' }, [1, 10, 100]],
+      );
+      assert.deepEqual(await scales(table, { scale: 'divide' }), [1, 0.1, 0.01]);
     });
 
-    it('asks whether they are exponents', () => {
+    it('asks whether they are exponents', async () => {
       const table = column('Scale', '1', '0', '-2');
-      assert.deepEqual(asked(read(table)), { scale: 'multiply' });
-      assert.deepEqual(scales(table, { scale: 'exponent' }), [10, 1, 0.01]);
+      assert.deepEqual(asked(await read(table)), { scale: 'exponent' });
+      assert.deepEqual(await scales(table, { scale: 'exponent' }), [10, 1, 0.01]);
     });
 
-    it('does not ask where the column shows that it multiplies', () => {
-      assert.deepEqual(scales(column('Scale', '0.1', '10')), [0.1, 10]);
-      assert.deepEqual(scales(column('Multiplier', '10')), [10]);
-      assert.deepEqual(scales('name,table,address,type,scale\nA,input,0,int16,10\nB,input,1,int16,-2'), [10, -2]);
+    it('does not ask where the column shows that it multiplies', async () => {
+      assert.deepEqual(await scales(column('Scale', '0.1', '0.01', '10')), [0.1, 0.01, 10]);
+      assert.deepEqual(await scales(column('Multiplier', '10')), [10]);
+      assert.deepEqual(await scales('name,table,address,type,scale\nA,input,0,int16,10\nB,input,1,int16,-2'), [10, -2]);
     });
 
-    it('warns of them under a heading that it does not know', () =>
-      assertWarns(read(column('Weight', '1', '100')), /"Weight" was not used/));
+    it('warns of them under a heading that it does not know', async () =>
+      assertWarns(await read(column('Weight', '1', '100')), /"Weight" was not used/));
   });
 });

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { read, asked, pick, clean, assertWarns, rowWith, label, reads, skips } = require('../support/import');
+const { read, asked, pick, clean, assertWarns, rowWith, label, reads, skips, flags } = require('../support/import');
 
 describe('table import', () => {
   describe('types', () => {
@@ -36,25 +36,32 @@ describe('table import', () => {
     reads({ Bit: '15' }, { type: 'bit', bit: 15 });
     reads({ 'Data type': 'INT', 'Invalid value': '0x8000' }, { type: 'int16', invalid: -32768 });
     reads({ 'Data type': 'U64', Invalid: '0xFFFFFFFFFFFFFFFF' }, { type: 'uint64', invalid: '18446744073709551615' });
-    for (const cell of ['BCD', 'uint8', 'float16', 'WORD[16]', 'float swapped'])
-      skips({ 'Data type': cell }, /unknown/);
-    skips({ 'Data type': 'INT', Registers: '2' }, /not that of one int16/);
+    reads({ 'Data type': 'BCD' }, { type: 'bcd16' });
+    reads({ 'Data type': 'float16' }, { type: 'float16' });
+    reads({ 'Data type': 'uint8' }, {});
+    reads({ 'Data type': 'int8', Bit: 'high' }, { type: 'int8', byte: 'high' });
+    reads({ Bit: '4-6' }, { type: 'bits', bit: 4, length: 3 });
+    reads({ 'Data type': 'U_DWORD_R' }, { type: 'uint32', order: 'CDAB' });
+    reads({ 'Data type': 'uint16le' }, { order: 'BADC' });
+    reads({ 'Data type': 'INT', Registers: '2' }, { type: 'int32' });
+    for (const cell of ['WORD[16]', 'float swapped', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
+    skips({ 'Data type': 'int16', Registers: '2' }, /not that of one int16/);
     skips({ 'Data type': 'string' }, /1 to 246 bytes/);
     skips({ 'Data type': 'bit', Bit: '16' }, /0 to 15/);
     skips({ 'Byte order': 'mixed' }, /byte order/);
     skips({ Invalid: '70000' }, /not a raw uint16/);
 
-    it('learns from the numbers what a length counts, or else asks', () => {
+    it('learns from the numbers what a length counts, or else asks', async () => {
       const table = 'Name,Address,Type,Length\nSerial,40001,string,8';
-      assert.equal(clean(`${table}\nPower,40021,float,2`)[0].length, 16);
-      assert.equal(clean(`${table}\nPower,40021,float,4`)[0].length, 8);
-      assert.deepEqual(asked(read(table)), { lengthUnit: 'registers' });
-      assert.equal(clean(table, { lengthUnit: 'bytes' })[0].length, 8);
+      assert.equal((await clean(`${table}\nPower,40021,float,2`))[0].length, 16);
+      assert.equal((await clean(`${table}\nPower,40021,float,4`))[0].length, 8);
+      assert.deepEqual(asked(await read(table)), { lengthUnit: 'registers' });
+      assert.equal((await clean(table, { lengthUnit: 'bytes' }))[0].length, 8);
     });
 
-    it('asks when there is no type column', () => {
-      assert.deepEqual(asked(read('Name,Address\nA,40001')), { type: 'uint16' });
-      assert.equal(clean('Name,Address\nA,40001', { type: 'int16' })[0].type, 'int16');
+    it('asks when there is no type column', async () => {
+      assert.deepEqual(asked(await read('Name,Address\nA,40001')), { type: 'uint16' });
+      assert.equal((await clean('Name,Address\nA,40001', { type: 'int16' }))[0].type, 'int16');
     });
   });
 
@@ -77,32 +84,26 @@ describe('table import', () => {
     ]) {
       reads(word(cells), { type: 'int16' });
     }
-    for (const cells of [
-      { Signed: 'No' },
-      { 符号: 'Ua' },
-      { Range: '0-1250' },
-      { Range: '0 - 10' },
-      { Remarks: 'Accuracy ±1' },
-    ]) {
+    for (const cells of [{ Signed: 'No' }, { 符号: 'Ua' }, { Remarks: 'Accuracy ±1' }]) {
       reads(word(cells), {});
     }
     reads({ 'Data type': 'INT', Signed: 'No' }, {});
     reads({ 'Data type': '32 bit', Signed: 'Yes' }, { type: 'int32' });
-    reads(word({ Range: '-40~125', Offset: '-40' }), { offset: -40 });
-    skips({ 'Data type': '32 bit' }, /unknown/);
+    reads(word({ Range: '0 - 10' }), { min: 0, max: 10 });
+    reads(word({ Range: '-40~125 °C', Offset: '-40' }), { offset: -40, unit: '°C', min: -40, max: 125 });
 
     for (const cells of [{ Range: '-400~1250' }, { Remarks: '范围-40℃～85℃' }, { Range: '±500' }, { Min: '-400' }]) {
-      it(`makes a WORD signed, and says so, for ${label(cells)}`, () => {
-        const result = read(rowWith(word(cells)));
+      it(`makes a WORD signed, and says so, for ${label(cells)}`, async () => {
+        const result = await read(rowWith(word(cells)));
         assert.deepEqual(pick(result, 'type'), ['int16']);
         assertWarns(result, /made int16/);
       });
     }
     for (const cells of [{ Signed: 'Yes' }, { Range: '-400 to 1250' }]) {
-      it(`keeps a uint16, with a warning, against ${label(cells)}`, () =>
-        assertWarns(read(rowWith(cells)), /stays uint16/));
+      it(`keeps a uint16, with a warning, against ${label(cells)}`, async () =>
+        assertWarns(await read(rowWith(cells)), /stays uint16/));
     }
-    it('warns of a sign in a column that it does not know', () =>
-      assertWarns(read(rowWith({ Coding: 'signed' })), /"Coding" was not used/));
+    it('warns of a sign in a column that it does not know', async () =>
+      assertWarns(await read(rowWith({ Coding: 'signed' })), /"Coding" was not used/));
   });
 });

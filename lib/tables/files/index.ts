@@ -1,0 +1,33 @@
+import { badInput } from '../../errors';
+import { tidy } from '../cells/text';
+import { MAX_COLUMNS, MAX_LINES, MAX_TABLE_BYTES } from '../limits';
+import type { Report } from '../report';
+import { decode } from './decode';
+import { isMarkdown, readMarkdown } from './markdown';
+import { readSeparated } from './separated';
+import { readSettings } from './settings';
+import type { Sheet } from './sheet';
+
+/** Turns a file of any known format into grids of text, or refuses it. */
+export async function readFile(bytes: Uint8Array, report: Report): Promise<Sheet[]> {
+  if (bytes.length > MAX_TABLE_BYTES) throw badInput('import.tooBig');
+  const isZip = String.fromCharCode(...bytes.subarray(0, 4)) === 'PK\x03\x04';
+  const sheets = isZip ? await (await import('./workbook')).readWorkbook(bytes) : [await readText(bytes, report)];
+  for (const sheet of sheets) {
+    for (const row of sheet.rows) row.cells = row.cells.slice(0, MAX_COLUMNS).map(tidy);
+    // A rule of dashes is as empty as a row of commas.
+    sheet.rows = sheet.rows.filter(({ cells }) => cells.some((cell) => !/^[-=+:| ]*$/.test(cell)));
+  }
+  return sheets.filter(({ rows }) => rows.length > 0);
+}
+
+async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
+  const lines = decode(bytes, report).split(/\r\n?|\n/);
+  // Excel hides a "sep=" line, so it has no row number. Spreadsheets can save a great many empty rows below a table.
+  if (/^"?sep=."?$/i.test(lines[0] ?? '')) lines.shift();
+  lines.length = lines.findLastIndex((line) => /[^\s,;|]/.test(line)) + 1;
+  if (lines.length > MAX_LINES) throw badInput('import.tooManyRows');
+  if (report.answer('separator')) return readSeparated(lines, report);
+  if (isMarkdown(lines)) return readMarkdown(lines);
+  return (await readSettings(lines.join('\n'))) ?? readSeparated(lines, report);
+}

@@ -1,0 +1,167 @@
+import { looksLikeAddress, readAddress } from '../cells/address';
+import { readAccess, readNames } from '../cells/meaning';
+import { readNumber } from '../cells/number';
+import { orderInText } from '../cells/order';
+import { isPowerOfTen, isUnit, mentionsScale } from '../cells/scale';
+import { readTables } from '../cells/table';
+import { isNothing, shareOf, termOf } from '../cells/text';
+import { readType, signInText } from '../cells/type';
+import type { Row } from '../files/sheet';
+import type { Role } from '../roles';
+import { FITS, isNumber, isWords } from './contents';
+import { readHeading, type Heading } from './headings';
+
+/** What a role is known from, the best first. */
+const GROUNDS = ['answer', 'heading', 'word', 'cells'] as const;
+
+export interface Column<Held = Role> {
+  index: number;
+  heading: string;
+  role: Held | undefined;
+  ground: (typeof GROUNDS)[number];
+  /** The first of its cells that hold something. */
+  values: string[];
+}
+
+type Candidate = Column<Heading>;
+
+const SAMPLE_ROWS = 300;
+/** Under such a heading, a cell that can't be read costs its row, and not the column its role. */
+const TRUSTED: Heading[] = ['type', 'scale', 'offset', 'min', 'max', 'unit', 'range', 'bit'];
+const NAMING: (Heading | undefined)[] = ['name', 'subject', 'description'];
+
+/** Gives each column a role: as answered, by its heading, or by its cells. Columns of one role come best first. */
+export function guessColumns(
+  headings: string[],
+  rows: Row[],
+  answered: Map<number, Role | undefined>,
+  wantsScale: boolean,
+): Column[] {
+  const sample = rows.slice(0, SAMPLE_ROWS);
+  const width = Math.max(headings.length, ...sample.map(({ cells }) => cells.findLastIndex(Boolean) + 1));
+  const taken = new Set<Heading | undefined>(answered.values());
+  const columns = Array.from({ length: width }, (_, index): Candidate => {
+    const heading = headings[index] ?? '';
+    const values = sample.map(({ cells }) => cells[index] ?? '').filter((cell) => !isNothing(cell));
+    if (answered.has(index)) return { index, heading, values, role: answered.get(index), ground: 'answer' };
+    const column = { index, heading, values, ...roleOf(heading, values) };
+    return taken.has(column.role) && column.role !== 'remarks' ? { ...column, role: undefined } : column;
+  }).sort((a, b) => GROUNDS.indexOf(a.ground) - GROUNDS.indexOf(b.ground));
+
+  const find = (role: Heading): Candidate | undefined => columns.find((column) => column.role === role);
+  /** If no column has the role, the free column with the highest score gets it. */
+  const fill = (role: Role, score: (column: Candidate) => number): void => {
+    const free = columns.filter((column) => column.ground !== 'answer' && !column.role && score(column) > 0);
+    const [best] = free.sort((a, b) => score(b) - score(a));
+    if (best && !find(role)) Object.assign(best, { role, ground: 'cells' });
+  };
+
+  const [offset, formula] = [find('offset'), find('formula')];
+  if (offset && offset.ground !== 'answer' && !taken.has('address') && isAddress(offset, find('address'), sample))
+    offset.role = 'address';
+  if (
+    formula &&
+    formula.ground !== 'answer' &&
+    !find('scale') &&
+    !headings.includes('_address') &&
+    formula.heading !== 'formula'
+  )
+    formula.role = 'scale';
+  // "Registers" are the addresses if no other column has them.
+  const length = find('length');
+  if (length?.ground === 'heading' && /^reg/i.test(length.heading) && !find('address')) length.role = 'address';
+  fill('address', ({ values }) =>
+    shareOf(values, looksLikeAddress) > 0.6 ? new Set(values).size / (isCounter(values) ? 2 : 1) : 0,
+  );
+  if (!taken.has('name')) chooseNames(columns, sample.length);
+  fill('name', ({ values }) => new Set(values.filter(isWords)).size);
+  if (headings.length === 0 || wantsScale)
+    fill('scale', ({ values }) => shareOf(values, (cell) => isPowerOfTen(readNumber(cell))) - 0.7);
+  if (headings.length === 0)
+    fill('unit', ({ values }) => shareOf(values, (cell) => isUnit(cell) || readNames(cell)) - 0.5);
+
+  // Of several columns that claim a role, the one whose cells fit it keeps it.
+  const fitOf = ({ role, values }: Candidate): number => Number(shareOf(values, (role && FITS[role]) ?? Boolean) > 0.3);
+  for (const column of columns.toSorted((a, b) => fitOf(a) - fitOf(b) || columns.indexOf(b) - columns.indexOf(a))) {
+    const { role, ground } = column;
+    if (ground === 'answer' || role === 'name' || role === 'address' || role === 'remarks' || role === 'other')
+      continue;
+    if (role === 'subject' || columns.some((other) => other !== column && other.role === role)) {
+      column.role = role === 'description' ? 'remarks' : undefined;
+    }
+  }
+  return columns.map(({ role, ...rest }) => ({
+    ...rest,
+    role: role === 'other' || role === 'subject' ? undefined : role,
+  }));
+}
+
+function roleOf(heading: string, values: string[]): Pick<Candidate, 'role' | 'ground'> {
+  const { role, isExact = false } = readHeading(heading) ?? {};
+  const stated = { role, ground: isExact ? 'heading' : 'word' } as const;
+  if (
+    values.length === 0 ||
+    role === 'other' ||
+    (isExact && NAMING.includes(role) && (role === 'name' || values.some(isWords)))
+  )
+    return stated;
+  // Vendors use one heading for quite different things, and types, tables and access are easy to know.
+  const holds = (test: (cell: string) => unknown): boolean => shareOf(values, test) > 0.6;
+  const found = (held: Heading): ReturnType<typeof roleOf> =>
+    held === role ? stated : { role: held, ground: 'cells' };
+  if (holds((cell) => isWords(cell) && cell.length < 30 && readTables(cell)) && !NAMING.includes(role))
+    return found('table');
+  if (holds(readType) && role !== 'sign' && role !== 'bit') return found('type');
+  if (holds(readAccess) && role !== 'unit') return found('access');
+  if (!role) return { role, ground: 'cells' };
+
+  const fit = shareOf(values, FITS[role] ?? Boolean);
+  if (
+    isExact
+      ? fit > 0.2 || TRUSTED.includes(role) || (/address|table/.test(role) && !holds((cell) => /^\p{L}/u.test(cell)))
+      : fit > 0.5
+  )
+    return stated;
+  // "Register", "Function" and "Quantity" also head the names.
+  const naming = role === 'address' ? 'subject' : role === 'table' || role === 'length' ? 'description' : undefined;
+  return { role: holds(isWords) ? naming : undefined, ground: 'word' };
+}
+
+/** The names come from the best column whose cells differ. Others serve where it is empty. */
+function chooseNames(columns: Candidate[], rowCount: number): void {
+  const rank = ({ role }: Candidate): number => NAMING.indexOf(role);
+  const naming = columns
+    .filter(({ role, ground }) => NAMING.includes(role) && ground !== 'answer')
+    .sort((a, b) => rank(a) - rank(b));
+  const varied = naming.filter(({ values }) => new Set(values).size > values.length / 4);
+  const [first = naming[0], ...others] = varied;
+  const spare = first && first.values.length < rowCount ? others.filter(({ role }) => role !== 'description') : [];
+  for (const column of naming) {
+    if (column === first || spare.includes(column)) column.role = 'name';
+    else if (column.role === 'name') column.role = undefined;
+  }
+}
+
+/** An "Offset" that goes up in step with the address is the address again, and nothing to add to a value. */
+function isAddress(offset: Candidate, address: Candidate | undefined, rows: Row[]): boolean {
+  if (!address) return true;
+  const pairs = rows.flatMap(({ cells }) => {
+    const [from, to] = [offset, address].map(({ index }) => readAddress(cells[index] ?? '')?.numbers[0].value);
+    return from === undefined || to === undefined ? [] : [{ from, step: (to - from) % 10_000 }];
+  });
+  const inStep = new Set(pairs.filter(({ step }) => step === 0 || step === 1).map(({ from }) => from));
+  return inStep.size > pairs.length / 2 && inStep.size > Number(inStep.has(0));
+}
+
+function isCounter(values: string[]): boolean {
+  return values.length > 1 && values.every((cell, index) => Number(cell) === index + 1);
+}
+
+/** A cell of an unused column that a map may need: a number, a type, a scale, a byte order or a sign. */
+export function tellingCell({ role, ground, heading, values }: Column): string | undefined {
+  if (role || ground === 'answer' || readHeading(heading)?.role === 'other' || isCounter(values)) return undefined;
+  if (shareOf(values, (cell) => isNumber(cell) || looksLikeAddress(cell)) > 0.5)
+    return values.find((cell) => !/^[01]$/.test(cell));
+  if (shareOf(values, readType) > 0.3) return values.find(readType);
+  return values.map(termOf).find((cell) => mentionsScale(cell) || (orderInText(cell) ?? signInText(cell)));
+}

@@ -1,0 +1,71 @@
+import { badInput } from '../../errors';
+import { quote, text } from '../../text';
+import type { Sheet } from '../files/sheet';
+import type { Report } from '../report';
+import { checkColumnAnswers, findSections, rankOf, type Section } from './sections';
+
+export interface Selection {
+  sheet: Sheet;
+  /** All that the sheet has. */
+  sections: Section[];
+  used: Section[];
+}
+
+/** Picks a workbook's sheet, and the sections of it that hold registers. */
+export function select(sheets: Sheet[], report: Report): Selection {
+  const headerRow = report.given('headerRow');
+  if (headerRow !== undefined && !/^\d+(,\d+)*$/.test(headerRow)) {
+    throw badInput('import.badAnswer', { id: 'headerRow', value: quote(headerRow), allowed: '0, 1, 2, …' });
+  }
+  const chosen = headerRow?.split(',').map(Number) ?? [];
+  const sheet = chooseSheet(sheets, report);
+  const sections = findSections(sheet, chosen, report);
+  const missing = chosen.find((number) => !sections.some((section) => section.headerRow === number));
+  if (missing !== undefined) throw badInput('import.noSuchRow', { row: missing });
+
+  // In a document, which has no sheets, `sheet` counts the tables.
+  const nth = sheet.name === '' && chosen.length === 0 ? report.given('sheet') : undefined;
+  if (nth) chosen.push(pick(sections, nth, ({ title }) => title.replace(/^#+ /, '')).headerRow);
+  const used =
+    chosen.length > 0 ? sections.filter((section) => chosen.includes(section.headerRow)) : likeliest(sections);
+  checkColumnAnswers(used, report);
+  for (const section of chosen.length > 0 ? [] : sections) {
+    const mayHoldRegisters = rankOf(section) > 0 && section.columns.length > 2 && section.rows.length > 2;
+    if (mayHoldRegisters && !used.includes(section))
+      report.warn('import.tableLeftOut', { row: section.headerRow || 1 });
+  }
+  if (sheet.format === 'settings' && used.length > 1) report.warn('import.severalDevices');
+  return { sheet, sections, used };
+}
+
+/** Every section whose headings speak of registers, or else the longest that could hold some. */
+function likeliest(sections: Section[]): Section[] {
+  const headed = sections.filter((section) => rankOf(section) === 2);
+  const sorted = sections.toSorted((a, b) => rankOf(b) - rankOf(a) || b.rows.length - a.rows.length);
+  return headed.length > 0 ? headed : sorted.slice(0, 1);
+}
+
+function chooseSheet(sheets: Sheet[], report: Report): Sheet {
+  const [first] = sheets;
+  if (!first) throw badInput('import.empty');
+  if (first.name === '') return first;
+  const given = report.given('sheet');
+  const ranked = (given ? [] : sheets).map((sheet) => {
+    const sections = likeliest(findSections(sheet, [], report));
+    return { sheet, rank: Math.max(0, ...sections.map(rankOf)), size: sections.flatMap(({ rows }) => rows).length };
+  });
+  const [best, second] = ranked.sort((a, b) => b.rank - a.rank || b.size - a.size);
+  const sheet = best?.sheet ?? pick(sheets, given ?? '', ({ name }) => name);
+  const options = sheets.map(({ name }) => ({ value: name, label: name }));
+  const isOpen = second !== undefined && second.rank === best?.rank;
+  report.offer({ id: 'sheet', prompt: text('import.ask.sheet'), chosen: sheet.name, options }, isOpen && '');
+  return sheet;
+}
+
+/** By its name, or else by its number from 1. */
+function pick<Item>(items: Item[], given: string, nameOf: (item: Item) => string): Item {
+  const found = items.find((item) => nameOf(item).toLowerCase() === given.toLowerCase()) ?? items[Number(given) - 1];
+  if (found) return found;
+  const allowed = items.slice(0, 20).map((item, index) => nameOf(item) || index + 1);
+  throw badInput('import.badAnswer', { id: 'sheet', value: quote(given), allowed: allowed.join(', ') });
+}

@@ -1,0 +1,32 @@
+/** What a column can hold. Each has a parameter, such as `nameColumn`. The editor bundles this file. */
+export const ROLES = [
+  'name',
+  'address',
+  'table',
+  'type',
+  'scale',
+  'unit',
+  'description',
+  'remarks',
+  'access',
+  'length',
+  'lastAddress',
+  'bit',
+  'order',
+  'sign',
+  'offset',
+  'invalid',
+  'range',
+  'min',
+  'max',
+  'labels',
+  'flags',
+  'scaleFrom',
+  'formula',
+  'rawMin',
+  'rawMax',
+  'scaledMin',
+  'scaledMax',
+] as const;
+
+export type Role = (typeof ROLES)[number];
