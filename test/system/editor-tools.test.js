@@ -203,7 +203,7 @@ describe("the dialogs' tools", () => {
 
   it('edits a long map page by page, and exports a file that imports back', async () => {
     const form = await editor.open('long-map');
-    assert.ok((await form.locator('tbody tr').count()) <= 25);
+    assert.ok((await form.locator('[data-cell="name"]').count()) <= 25);
     await form.getByLabel('Filter').fill('value 4321');
     await form.locator('[data-cell="scale"]').fill('0.5');
     const [download] = await Promise.all([page.waitForEvent('download'), editor.button('Export CSV').click()]);
