@@ -34,7 +34,6 @@ export class Bus {
   readonly statistics: Statistics;
   readonly linkListeners = new Set<(state: LinkState) => void>();
   readonly taps = new Set<Tap>();
-  readonly clients = new Set<object>();
   private readonly queue: Queue;
   private readonly line: Line;
   private readonly link: Link;
@@ -42,6 +41,7 @@ export class Bus {
   private readonly wake: Alarm;
   private readonly expiry: Alarm;
   private readonly idleClose: Alarm;
+  private readonly clients = new Set<object>();
   private readonly closedOwners = new WeakSet();
   private current: { readonly job: Job; readonly sentAt: number; over?: Promise<void>; onOver?(): void } | undefined;
   private phase: 'running' | 'yielding' | 'closing' = 'running';
@@ -111,6 +111,13 @@ export class Bus {
 
   get hearsEcho(): boolean {
     return this.line.hearsEcho;
+  }
+
+  /** A node begins to use the bus. If the port was taken, the same deploy may have freed it. */
+  join(client: object): void {
+    const { state } = this.link;
+    this.clients.add(client);
+    if (state.is === 'down' && state.fault.kind === 'config') this.link.tryAgain();
   }
 
   submit(order: Order): Promise<Buffer> {

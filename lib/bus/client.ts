@@ -27,7 +27,7 @@ export class Client implements Sender {
     readonly bus: Bus,
     private readonly purpose: 'read' | 'survey' = 'read',
   ) {
-    bus.clients.add(this);
+    bus.join(this);
   }
 
   /** Sends a read. Writes go through `command`. */

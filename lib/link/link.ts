@@ -77,6 +77,12 @@ export class Link {
     else this.openWhenFree();
   }
 
+  /** Forgets why the link is down, and tries again now. */
+  tryAgain(): void {
+    this.retryMs = FIRST_RETRY_MS;
+    this.redial();
+  }
+
   /** Closes the channel, and opens another when one is needed. */
   reopen(): void {
     if (!this.canWrite) return;

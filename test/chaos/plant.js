@@ -1,7 +1,9 @@
 // The simulated plant of the chaos test: its lines, the flow over them, and the faults that strike them.
 const { Simulation } = require('../../dist/simulator/simulation');
+const { Adapter } = require('../support/pty');
 
 const TIMEOUT_MS = 60;
+const SERIAL_TIMEOUT_MS = 150;
 const EXPIRE_MS = 200;
 const FAULT_RATE = 0.01;
 
@@ -10,6 +12,8 @@ const LINES = [
   { protocol: 'modbus-tcp', transport: 'udp', models: ['modbus', 'iWSN-200R'] },
   { protocol: 'modbus-rtu', transport: 'tcp', models: ['modbus', 'iWSN-200R', 'SI-W509', 'SI-W509'] },
   { protocol: 'modbus-ascii', transport: 'tcp', models: ['modbus', 'modbus'] },
+  // Its connection is not told of the echo.
+  { protocol: 'modbus-rtu', transport: 'tcp', models: ['modbus', 'SI-W509'], echo: true },
   { protocol: 'w90-socket', transport: 'tcp', models: ['W90'] },
   {
     protocol: 'modbus-rtu',
@@ -18,6 +22,13 @@ const LINES = [
     gateway: { slaveTimeoutMs: 40, readCacheMs: 20, protocolException: false },
   },
 ];
+
+/** They run through socat, a process of its own that a busy machine can hold up, so they get more time. */
+const SERIAL_LINES = [
+  { protocol: 'modbus-rtu', models: ['modbus', 'iWSN-200R', 'SI-W509'] },
+  { protocol: 'modbus-rtu', models: ['modbus', 'SI-W509'], echo: true },
+  { protocol: 'modbus-ascii', models: ['modbus', 'modbus'] },
+].map((spec) => ({ ...spec, transport: 'tcp', serial: true }));
 
 const block = (unit, sensor) => Array.from({ length: 44 }, (_, i) => 1000 * unit + 50 * sensor + i);
 const counters = (unit) => [0, 1, 2, 3, 4].map((n) => 1000 * unit + n);
@@ -88,14 +99,20 @@ function randomFault(random, { protocol }, mayDelay) {
   return faults[pickFrom(random, faults.length)];
 }
 
-async function startLines() {
+async function startLines(withSerial) {
   const lines = [];
-  for (const [index, spec] of LINES.entries()) {
+  for (const [index, spec] of [...LINES, ...(withSerial ? SERIAL_LINES : [])].entries()) {
     const devices = spec.models.map((model, i) => ({ model, unit: i + 1 }));
     const sim = new Simulation({ ...spec, devices, port: 0 });
     await sim.start();
     for (const device of sim.devices) KINDS[device.model].prepare?.(device);
-    lines.push({ id: `line${index}`, spec, sim });
+    sim.lines[0].faults.set(undefined, { echo: spec.echo });
+    const adapter = spec.serial ? await new Adapter(`tcp:127.0.0.1:${sim.ports[0]},nodelay`).plug() : undefined;
+    const ways = adapter
+      ? { down: () => adapter.unplug(), up: () => adapter.plug(), cut: () => adapter.unplug().then(() => adapter.plug()) }
+      : { down: () => sim.stop(), up: () => sim.start(), cut: async (reset) => sim.cut(reset) };
+    const remove = () => Promise.all([adapter?.remove(), sim.stop()]);
+    lines.push({ id: `line${index}`, spec, sim, path: adapter?.path, ...ways, remove });
   }
   return lines;
 }
@@ -106,14 +123,16 @@ function flowOf(lines, revisions) {
     { id: 'tab', type: 'tab' },
     { id: 'catch', z: 'tab', x: 0, y: 0, type: 'catch', wires: [] },
   ];
-  for (const { id, spec, sim } of lines) {
+  for (const { id, spec, sim, path } of lines) {
     const { transport, protocol, gateway } = spec;
     const link = { transport, protocol: gateway ? 'modbus-tcp' : protocol, host: '127.0.0.1', port: sim.ports[0] };
     nodes.push({
       id,
       type: 'remote-io-connection',
       ...link,
-      timeoutMs: TIMEOUT_MS,
+      // On serial, the connection is told of the echo.
+      ...(path && { transport: 'serial', path, echo: spec.echo }),
+      timeoutMs: path ? SERIAL_TIMEOUT_MS : TIMEOUT_MS,
       expireMs: EXPIRE_MS,
       readCacheMs: gateway?.readCacheMs ?? 0,
     });

@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const { freePort } = require('../../scripts/node-red');
 const { bytes, rtu } = require('../support/frames');
+const { stall } = require('../support/host');
 const { deploy, simulate, useRig } = require('../support/rig');
 const { sleep, until } = require('../support/wait');
 
@@ -94,7 +95,17 @@ describe('field faults of one protocol or node', () => {
     sim.next({ silent: true });
     await flow.fails('r', {}, 'TIMEOUT');
     sim.broadcast(rtu('01 03 04 03 E8 03 E9'));
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150);
+    stall(150);
+    assert.deepEqual(await flow.payload('next'), [1007, 1008]);
+  });
+
+  it('fault 8: a second copy of a reply that lies unread while the process stalls is not the next answer', async () => {
+    const sim = await simulate({ 1: 'modbus' }, { protocol: 'modbus-rtu' });
+    const flow = await deploy(sim.connection, { r: reader(), next: reader({ address: 7 }) });
+    await flow.ask('r');
+    await flow.ask('r');
+    sim.broadcast(rtu('01 03 04 03 E8 03 E9'));
+    stall(20);
     assert.deepEqual(await flow.payload('next'), [1007, 1008]);
   });
 

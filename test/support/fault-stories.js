@@ -1,6 +1,7 @@
 // The faults that can strike any device on any line. test/nodes runs them over sockets, test/system on serial ports.
 const assert = require('node:assert/strict');
 const { DEVICES, devicesOn } = require('./fault-devices');
+const { busyHost, oddPeer, sharedLine } = require('./fault-stories-evidence');
 const { bytes } = require('./frames');
 const { deploy } = require('./rig');
 const { sleep, until } = require('./wait');
@@ -298,7 +299,7 @@ function tellFaultStories(line) {
         };
         return { sim, flow, connection, assertRight };
       }
-      for (const stories of [outages, mixUps, pacing]) stories(line, device, start);
+      for (const stories of [outages, mixUps, pacing, busyHost, sharedLine, oddPeer]) stories(line, device, start);
     });
   }
 }

@@ -1,0 +1,232 @@
+// What the bus learns of a line, and how long that takes, on a fake clock.
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const os = require('node:os');
+const fc = require('fast-check');
+const { ModbusDevice } = require('../../dist/lib/devices/modbus/driver');
+const { findingsOf } = require('../../dist/lib/diagnostics/findings');
+const { orException } = require('../../dist/lib/framing/framer');
+const { RtuFramer } = require('../../dist/lib/framing/rtu');
+const { portIo } = require('../../dist/lib/link/serial-io');
+const { DROPPED, STUCK } = require('../../dist/lib/link/transport');
+const { Generic } = require('../../dist/simulator/devices/generic');
+const { benchTop, fakeClock } = require('../support/bench-top');
+const { bytes, rtu } = require('../support/frames');
+const { fillThreadPool } = require('../support/host');
+const { until } = require('../support/wait');
+
+const replyTo = (frame) => rtu(Buffer.of(frame[0], ...new Generic(frame[0]).answer(frame.subarray(1, -2))));
+
+async function start(settings) {
+  const top = await benchTop({ transport: 'serial', protocol: 'modbus-rtu', ...settings }, replyTo, { fresh: true });
+  const device = (unit) => new ModbusDevice(top.client, unit);
+  top.device = device;
+  top.read = (address, unit = 1) => top.run(device(unit).one('holding', address));
+  top.write = (unit = 1) => top.run(top.client.command(unit, (via) => device(unit).write('holding', 5, [9], via)));
+  top.findings = () => findingsOf(top.bus, { windowMs: 60_000 }).map(({ code }) => code);
+  return top;
+}
+
+describe('a damaged reply', () => {
+  it('fault 54: with one in fifty, the line keeps 90% of its rate', async () => {
+    const timeFor = async (damageEvery) => {
+      const top = await start();
+      top.replyMs = 10;
+      top.answer = (frame) =>
+        replyTo(frame).map((byte, i) => (i === 4 && top.sent.length % damageEvery === 0 ? byte ^ 8 : byte));
+      const reads = async () => {
+        for (let i = 0; i < 300; i++) assert.equal(await top.device(1).one('holding', i), 1000 + i);
+      };
+      await top.run(reads());
+      return top.clock.now();
+    };
+    assert.ok((await timeFor(Infinity)) / (await timeFor(50)) >= 0.9);
+  });
+
+  const query = { unit: 1, pdu: bytes('03 0000 0003'), replies: orException(3, { starts: [3, 6], length: 8 }) };
+  const isTakenForReply = (frame) => {
+    const framer = new RtuFramer();
+    framer.begin(query);
+    return framer.push(frame, []).some(({ heard }) => heard?.kind === 'damaged');
+  };
+
+  it('is recognised whichever bit or byte is wrong', () => {
+    const frame = rtu('01 03 06 03 E8 03 E9 03 EA');
+    for (const at of frame.keys()) {
+      for (let bits = 1; bits <= 255; bits++) {
+        assert.ok(isTakenForReply(frame.map((byte, i) => (i === at ? byte ^ bits : byte))), `${at} ${bits}`);
+      }
+    }
+  });
+
+  it("is not noise, another unit's reply, or a part of the reply", () => {
+    const noise = fc.uint8Array({ maxLength: 14, size: 'max' });
+    fc.assert(
+      fc.property(noise, (array) => !isTakenForReply(Buffer.from(array))),
+      { seed: 54, numRuns: 5000 },
+    );
+    assert.ok(!isTakenForReply(rtu('02 03 06 03 E8 03 E9 03 EA')));
+    assert.ok(!isTakenForReply(rtu('01 03 06 03 E8 03 E9 03 EA').subarray(0, -1)));
+  });
+
+  it('takes a unit that has worked offline only after twice as many as a silent one', async () => {
+    const top = await start({ retries: 0 });
+    await top.read(1);
+    top.answer = (frame) => replyTo(frame).fill(0xff, 3, 4);
+    for (let i = 0; i < 6; i++) await assert.rejects(top.read(1), { code: 'BAD_REPLY' });
+    await assert.rejects(top.read(1), { code: 'UNIT_OFFLINE' });
+    await top.clock.pass(300_000);
+    assert.deepEqual(top.findings(), ['CRC_ERRORS']);
+  });
+});
+
+describe('an echo', () => {
+  const echoing = (frame) => (frame[0] === 1 ? Buffer.concat([frame, replyTo(frame)]) : frame);
+
+  it('fault 31: can confirm a write only until a unit has answered or a read has been sent', async () => {
+    for (const teach of [(top) => top.write(1), (top) => top.read(0, 9).catch(() => {})]) {
+      const top = await start();
+      top.answer = echoing;
+      await top.write(9);
+      await teach(top);
+      await assert.rejects(top.write(9), { code: 'TIMEOUT' });
+    }
+  });
+
+  it('is waited for once for each unit, and not at all after a read', async () => {
+    const top = await start();
+    const takesLong = async (work) => {
+      const from = top.clock.now();
+      await work();
+      return top.clock.now() - from > 50;
+    };
+    const steps = [() => top.write(1), () => top.write(1), () => top.write(2), () => top.read(0), () => top.write(3)];
+    for (const [i, step] of steps.entries()) assert.equal(await takesLong(step), i === 0 || i === 2);
+  });
+
+  it('is not taken for the reply to a read, even one that it fits', async () => {
+    const top = await start({ retries: 0 });
+    top.answer = echoing;
+    await assert.rejects(top.run(top.device(9).read('coil', 0x0300, 24)), { code: 'TIMEOUT' });
+  });
+
+  it('is not found in data, is remembered through a damaged one, and is forgotten once it has gone', async () => {
+    const top = await start();
+    top.answer = (frame) => rtu(Buffer.of(1, 3, 8, ...frame));
+    await top.run(top.device(1).read('holding', 0, 4));
+    assert.deepEqual(top.findings(), []);
+    top.answer = echoing;
+    await top.read(1);
+    top.answer = (frame) => echoing(frame).fill(0x55, 2, 3);
+    for (let i = 0; i < 5; i++) await top.read(1);
+    assert.deepEqual(top.findings(), ['ECHO']);
+    top.answer = replyTo;
+    for (let i = 0; i < 3; i++) await top.read(1);
+    await top.write();
+    assert.deepEqual(top.findings(), []);
+  });
+});
+
+describe('a peer', () => {
+  it('fault 32: whose replies are only very late is no second master', async () => {
+    const top = await start({ retries: 0, timeoutMs: 50 });
+    for (let round = 0; round < 5; round++) {
+      top.replyMs = 300;
+      await assert.rejects(top.read(round), { code: 'TIMEOUT' });
+      top.replyMs = 1;
+      await top.run(top.device(1).read('holding', 0, 2));
+      await top.clock.pass(400);
+    }
+    assert.deepEqual(top.findings(), ['TIMEOUT_SHORT']);
+  });
+
+  it('fault 34: that hangs up long after its one reply costs one write, and no more', async () => {
+    const top = await start({ transport: 'tcp' });
+    let answered = 0;
+    top.answer = (frame) => {
+      if (answered === top.attempts.length) return undefined;
+      answered = top.attempts.length;
+      top.clock.after(300, () => top.events.failed(DROPPED));
+      return replyTo(frame);
+    };
+    await top.read(0);
+    await assert.rejects(top.write(), { code: 'NOT_CONNECTED' });
+    for (let i = 0; i < 5; i++) await top.write();
+  });
+
+  it('fault 47: that always hangs up after 150 ms is dialled ever more rarely, and its finding stays', async () => {
+    const top = await start({ transport: 'tcp' });
+    const hangUpSoon = () => top.clock.after(150, () => top.events.failed(DROPPED));
+    top.bus.linkListeners.add(({ is }) => is === 'open' && hangUpSoon());
+    hangUpSoon();
+    await top.clock.pass(5000);
+    assert.ok(top.attempts.length <= 8, String(top.attempts));
+    for (let i = 0; i < 200; i++) {
+      await top.clock.pass(50);
+      assert.deepEqual(top.findings(), ['CONNECTION_DROPPED']);
+    }
+  });
+
+  it('that hangs up on an unanswered write has the socket reset, so that the write is not sent again', async () => {
+    const top = await start({ transport: 'tcp' });
+    top.answer = () => void top.clock.after(5, () => top.events.failed(DROPPED));
+    await assert.rejects(top.write(), { code: 'NOT_CONNECTED' });
+    assert.deepEqual(top.closes, [true]);
+  });
+
+  it('that is only written to is found dead amid the traffic of others', async () => {
+    const top = await start();
+    top.device(2).offerKeepAlive('holding', 0);
+    const pollFor = async (seconds) => {
+      for (let i = 0; i < seconds / 10; i++) await top.read(0).then(() => top.clock.pass(10_000));
+    };
+    await pollFor(70);
+    assert.equal(top.bus.health.stateOf(2), 'online');
+    top.answer = (frame) => frame[0] === 1 && replyTo(frame);
+    await pollFor(80);
+    assert.equal(top.bus.health.stateOf(2), 'offline');
+  });
+});
+
+describe('a port that does not send', () => {
+  for (const transport of ['serial', 'tcp', 'udp']) {
+    it(`fault 29: on ${transport} is flushed and reopened, and gives PORT_STUCK until it has worked a while`, async () => {
+      const top = await start({ transport });
+      top.answer = () => void top.clock.after(0, () => top.events.failed(STUCK));
+      await assert.rejects(top.write(), { code: 'NOT_CONNECTED', message: /does not send/ });
+      top.answer = replyTo;
+      assert.deepEqual([top.closes, top.findings()], [[true], ['PORT_STUCK']]);
+      for (let i = 0; i < 10; i++) await top.read(0);
+      assert.deepEqual(top.findings(), []);
+    });
+  }
+
+  // A pseudo-terminal has no output buffer, so these use a stand-in for a real driver.
+  function writeTo(port) {
+    const clock = fakeClock();
+    const seen = { clock, stuck: false };
+    portIo(port, { stuck: () => (seen.stuck = true) }, clock).write(bytes('01 05'), 1);
+    return seen;
+  }
+  const never = () => new Promise(() => {});
+  const fd = fs.openSync(os.devNull, 'w');
+  after(() => fs.closeSync(fd));
+
+  it('fault 29: is noticed on Unix when the driver takes the bytes and keeps them', async () => {
+    const seen = writeTo({ fd, poller: { once() {} }, drain: never });
+    await until(() => seen.clock.pass(50).then(() => seen.stuck));
+  });
+
+  it('is not blamed for a full thread pool', async () => {
+    const free = fillThreadPool();
+    const seen = writeTo({ fd, poller: { once() {} }, drain: () => fs.promises.stat(os.devNull) });
+    await seen.clock.pass(10_000).finally(free);
+    assert.equal(seen.stuck, false);
+  });
+
+  it('fault 29: is noticed on Windows when a write does not end', async () => {
+    const [stuck, working] = [never, async () => {}].map((write) => writeTo({ read: never, write }));
+    await Promise.all([stuck, working].map(({ clock }) => clock.pass(300)));
+    assert.deepEqual([stuck.stuck, working.stuck], [true, false]);
+  });
+});
