@@ -109,7 +109,11 @@ async function startLines(withSerial) {
     sim.lines[0].faults.set(undefined, { echo: spec.echo });
     const adapter = spec.serial ? await new Adapter(`tcp:127.0.0.1:${sim.ports[0]},nodelay`).plug() : undefined;
     const ways = adapter
-      ? { down: () => adapter.unplug(), up: () => adapter.plug(), cut: () => adapter.unplug().then(() => adapter.plug()) }
+      ? {
+          down: () => adapter.unplug(),
+          up: () => adapter.plug(),
+          cut: () => adapter.unplug().then(() => adapter.plug()),
+        }
       : { down: () => sim.stop(), up: () => sim.start(), cut: async (reset) => sim.cut(reset) };
     const remove = () => Promise.all([adapter?.remove(), sim.stop()]);
     lines.push({ id: `line${index}`, spec, sim, path: adapter?.path, ...ways, remove });
@@ -118,7 +122,7 @@ async function startLines(withSerial) {
 }
 
 /** `revisions` holds a number for each node id; raising one makes that node a changed one. */
-function flowOf(lines, revisions) {
+function flowOf(lines, revisions, parts) {
   const nodes = [
     { id: 'tab', type: 'tab' },
     { id: 'catch', z: 'tab', x: 0, y: 0, type: 'catch', wires: [] },
@@ -130,7 +134,6 @@ function flowOf(lines, revisions) {
       id,
       type: 'remote-io-connection',
       ...link,
-      // On serial, the connection is told of the echo.
       ...(path && { transport: 'serial', path, echo: spec.echo }),
       timeoutMs: path ? SERIAL_TIMEOUT_MS : TIMEOUT_MS,
       expireMs: EXPIRE_MS,
@@ -154,6 +157,7 @@ function flowOf(lines, revisions) {
       add('read', settings);
       add('poll', { ...settings, ...polled, pollMs: 100 });
       switches.forEach((each, n) => add(`switch${n}`, each));
+      for (const part of parts) part.addNodes?.(model, add);
     }
   }
   return nodes.map((node) => (node.type === 'tab' ? node : { ...node, name: `revision ${revisions[node.id] ?? 0}` }));

@@ -1,4 +1,4 @@
-// node --expose-gc test/chaos/run.js [exchanges] [seed]
+// node --expose-gc test/chaos/run.js [exchanges] [seed] [--no-serial]
 // Runs Node-RED in this process against a plant under random faults, and checks it against the devices' own record.
 // The seed fixes each line's sequence of faults; how they fall among the requests is up to the scheduler.
 const fs = require('node:fs');
@@ -8,12 +8,27 @@ const path = require('node:path');
 const { isDeepStrictEqual } = require('node:util');
 const RED = require('node-red');
 const { link, root } = require('../../scripts/node-red');
+const { fillThreadPool, stall, stepClock } = require('../support/host');
 const { sleep, until } = require('../support/wait');
 const { EXPIRE_MS, KINDS, flowOf, pickFrom, randomFault, startLines, switchOf } = require('./plant');
 
-const [target = 1_000_000, seed = 1] = process.argv.slice(2).map(Number);
+const [target = 1_000_000, seed = 1] = process.argv.slice(2).map(Number).filter(Number.isFinite);
+/** Serial lines need socat. */
+const withSerial = !process.argv.includes('--no-serial');
+/**
+ * Each file named *.part.js adds work and checks of its own, through any of:
+ * - `addNodes(model, add)`, for each device; `add(role, settings)` makes the node `<line>-<unit>-<role>`;
+ * - `request(line, { unit, pdu })`, for each request that reaches a line;
+ * - `run(chaos)`, which is awaited while Node-RED still runs, and should end soon after `chaos.running()` is false.
+ */
+const parts = fs
+  .readdirSync(__dirname)
+  .filter((file) => file.endsWith('.part.js'))
+  .map((file) => require(`./${file}`));
 const OUTAGE_MS = 3 * EXPIRE_MS;
 const TRANSIT_MS = 50;
+const SERIAL_TRANSIT_MS = 150;
+const YEAR_MS = 365 * 86_400_000;
 
 const tally = {
   exchanges: 0,
@@ -24,6 +39,10 @@ const tally = {
   cuts: 0,
   outages: 0,
   redeploys: 0,
+  stalls: 0,
+  fullPools: 0,
+  clockSteps: 0,
+  serialExchanges: 0,
   errors: {},
 };
 const violations = [];
@@ -43,15 +62,15 @@ const heart = setInterval(() => {
   pulse.at = now;
 }, 5);
 const runningTime = () => pulse.at - pulse.stalledMs;
-const isSteady = () => performance.now() - pulse.at < 20 && pulse.at - pulse.stalledAt > 20;
+const isSteady = () => !pulse.willStall && performance.now() - pulse.at < 20 && pulse.at - pulse.stalledAt > 20;
 
 const open = new Map();
 const commands = new Map();
 
 async function input(id, msg) {
-  const node = await until(() => RED.nodes.getNode(id), `node ${id}`);
-  // A deploy may have closed it since.
-  if (RED.nodes.getNode(id) !== node) return input(id, msg);
+  // A deploy may be replacing it.
+  while (!RED.nodes.getNode(id)) await sleep(3);
+  const node = RED.nodes.getNode(id);
   const ticket = ++tally.inputs;
   const end = await new Promise((resolve) => {
     open.set(ticket, { id, resolve, outputs: [] });
@@ -75,7 +94,7 @@ function watchMessages(models) {
     for (const { msg, source } of events) {
       if (msg.ticket && !open.get(msg.ticket)?.outputs.push(msg.payload))
         violate('sent after its end', { id: source.id });
-      if (source.id.includes('switch')) continue;
+      if (!/-(read|poll)$/.test(source.id)) continue;
       const { expected, actual } = KINDS[models.get(source.id)];
       tally.readings++;
       if (!isDeepStrictEqual(actual(msg), expected(msg)))
@@ -84,25 +103,33 @@ function watchMessages(models) {
   });
 }
 
-function watchWire({ id, spec, sim }, random) {
+function watchWire(line, random) {
+  const { id, spec, sim } = line;
+  let readOnConnection = 0;
   sim.lines[0].script = ({ unit, pdu }) => {
     tally.exchanges++;
     const n = switchOf(spec.protocol, pdu);
-    if (n !== undefined) commands.get(`${id}-${unit}-switch${n}`).arrived();
+    if (n !== undefined) commands.get(`${id}-${unit}-switch${n}`)?.arrived();
+    if (spec.serial) tally.serialExchanges++;
+    for (const part of parts) part.request?.(line, { unit, pdu });
+    // An echo that the connection was not told of is only sure to be known after the first read.
+    const { connections } = sim.doors[0].door;
+    if (n === undefined) readOnConnection = connections;
+    if (spec.echo && !spec.serial && readOnConnection !== connections) return undefined;
     const fault = randomFault(random, spec, isSteady());
     if (fault) tally.faults++;
     return fault;
   };
 }
 
-async function keepSwitching(id, isOn, random) {
+async function keepSwitching(id, isOn, transitMs, random) {
   let [arrivals, since, over] = [0, 0, { error: { cause: { sent: false } } }];
   commands.set(id, {
     begin: () => ([arrivals, since, over] = [0, runningTime(), undefined]),
     arrived() {
       tally.writes++;
       if (++arrivals > 1) violate('write arrived twice', { id });
-      if (runningTime() - since > EXPIRE_MS + TRANSIT_MS) violate('write arrived after its expiry', { id });
+      if (runningTime() - since > EXPIRE_MS + transitMs) violate('write arrived after its expiry', { id });
       if (over?.error?.cause.sent === false) violate('write arrived although sent was false', { id });
     },
   });
@@ -123,32 +150,58 @@ async function keepReading(id, kind, random) {
 
 async function keepUpsetting(lines, random) {
   const revisions = {};
-  const outages = new Set();
+  const outages = new Map();
+  const upset = (line, work) =>
+    outages.has(line) ||
+    outages.set(
+      line,
+      work().then(() => outages.delete(line)),
+    );
   for (let round = 0; running(); round++) {
     await sleep(100 + random() * 400);
-    const { sim } = lines[pickFrom(random, lines.length)];
+    const line = lines[pickFrom(random, lines.length)];
     if (round % 4 === 0) {
       tally.cuts++;
-      sim.cut(random() < 0.5);
+      upset(line, () => line.cut(random() < 0.5));
     } else if (round % 4 === 1) {
       tally.outages++;
-      const outage = sim
-        .stop()
-        .then(() => sleep(OUTAGE_MS))
-        .then(() => sim.start());
-      outages.add(outage);
-      outage.then(() => outages.delete(outage));
+      upset(line, () =>
+        line
+          .down()
+          .then(() => sleep(OUTAGE_MS))
+          .then(line.up),
+      );
     } else {
       tally.redeploys++;
-      const ids = flowOf(lines, revisions).map(({ id }) => id);
+      const ids = flowOf(lines, revisions, parts).map(({ id }) => id);
       for (let i = 0; i < 4; i++) revisions[ids[2 + pickFrom(random, ids.length - 2)]] = round;
       const deploymentType = round % 16 === 2 ? 'full' : 'nodes';
       const started = new Promise((resolve) => RED.events.once('flows:started', resolve));
-      await RED.runtime.flows.setFlows({ flows: { flows: flowOf(lines, revisions) }, deploymentType });
+      await RED.runtime.flows.setFlows({ flows: { flows: flowOf(lines, revisions, parts) }, deploymentType });
       await started;
     }
   }
-  await Promise.all(outages);
+  await Promise.all(outages.values());
+}
+
+async function keepUpsettingHost(random) {
+  for (let round = 0; running(); round++) {
+    await sleep(200 + random() * 600);
+    if (round % 3 === 0) {
+      tally.stalls++;
+      // Replies that are being delayed go out first.
+      pulse.willStall = true;
+      await sleep(100);
+      stall(50 + random() * 2 * EXPIRE_MS);
+      pulse.willStall = false;
+    } else {
+      const isStep = round % 3 === 1;
+      tally[isStep ? 'clockSteps' : 'fullPools']++;
+      const end = isStep ? stepClock((random() - 0.5) * (round % 2 ? 2000 : 100 * YEAR_MS)) : fillThreadPool();
+      await sleep(random() * OUTAGE_MS);
+      await end();
+    }
+  }
 }
 
 async function keepWeighing(samples) {
@@ -166,9 +219,9 @@ async function keepWeighing(samples) {
 }
 
 async function main() {
-  const lines = await startLines();
+  const lines = await startLines(withSerial);
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'remote-io-chaos-'));
-  const flows = flowOf(lines, {});
+  const flows = flowOf(lines, {}, parts);
   link(userDir, root);
   fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows));
   const externalModules = { palette: { denyList: ['*'], allowList: ['@remote-io/*'] } };
@@ -187,23 +240,34 @@ async function main() {
 
   const random = generator(lines.length);
   const samples = [];
-  const users = lines.flatMap(({ id, sim }) =>
+  const users = lines.flatMap(({ id, spec, sim }) =>
     sim.devices.flatMap((device) => {
       const kind = KINDS[device.model];
       const switching = kind.switches.map((_, n) =>
-        keepSwitching(`${id}-${device.unit}-switch${n}`, () => kind.state(device, n), random),
+        keepSwitching(
+          `${id}-${device.unit}-switch${n}`,
+          () => kind.state(device, n),
+          spec.serial ? SERIAL_TRANSIT_MS : TRANSIT_MS,
+          random,
+        ),
       );
       return [keepReading(`${id}-${device.unit}-read`, kind, random), ...switching];
     }),
   );
-  await Promise.all([keepUpsetting(lines, generator(lines.length + 1)), keepWeighing(samples)]);
+  const chaos = { lines, input, running, runningTime, violate, tally, random };
+  await Promise.all([
+    keepUpsetting(lines, generator(lines.length + 1)),
+    keepUpsettingHost(generator(lines.length + 2)),
+    keepWeighing(samples),
+    ...parts.map((part) => part.run?.(chaos)),
+  ]);
   await until(() => open.size === 0).catch(() =>
     violate('never ended', { ids: [...open.values()].map(({ id }) => id) }),
   );
   if (open.size === 0) await Promise.all(users);
 
   await RED.stop();
-  await Promise.all(lines.map(({ sim }) => sim.stop()));
+  await Promise.all(lines.map((line) => line.remove()));
   clearInterval(heart);
   fs.rmSync(userDir, { recursive: true });
   await sleep(100);
