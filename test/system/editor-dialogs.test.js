@@ -7,11 +7,21 @@ const { loadEditors } = require('../support/editor-bundle');
 const { HAND_WRITTEN, config, flowOf, plant } = require('../support/editor-flows');
 
 const english = catalogue('en-US', 'editor');
+const BROKER = {
+  id: 'broker',
+  type: 'mqtt-broker',
+  broker: '127.0.0.1',
+  port: 1883,
+  keepalive: 60,
+  autoConnect: false,
+};
 
 /** One node of each type, with every setting that a new one has. */
 function editorMade() {
   const { initial } = loadEditors();
   const needs = {
+    alarm: { above: 1 },
+    bridge: { broker: 'broker', site: 'site-1', outputs: 2, wires: [[], []] },
     connection: { host: '127.0.0.1' },
     map: { fields: [{ name: 'x', address: 0 }] },
     modbus: { connection: 'line', address: 0 },
@@ -28,7 +38,10 @@ for (const version of [4, 5]) {
 
     before(async () => {
       nodes = [...(await plant()).nodes, ...HAND_WRITTEN, ...editorMade()];
-      [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ version, flows: flowOf(nodes) })]);
+      [browser, nodeRed] = await Promise.all([
+        launchBrowser(),
+        startNodeRed({ version, flows: [...flowOf(nodes), BROKER] }),
+      ]);
     });
     afterEach(async () => {
       await editor.close();

@@ -39,7 +39,8 @@ describe('the built editor', () => {
       if (category.text === 'config') continue;
       assert.match(color.text, /^#[\da-f]{6}$/);
       assert.ok(files.has(path.join('nodes', 'icons', icon.text)), icon.text);
-      assert.deepEqual([category.text, inputs.text, outputs.text], ['remote_io', '1', '1']);
+      const outputCount = name.text === 'remote-io-bridge' ? '2' : '1';
+      assert.deepEqual([category.text, inputs.text, outputs.text], ['remote_io', '1', outputCount]);
     }
   });
 
