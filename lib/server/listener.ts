@@ -65,7 +65,11 @@ export class Listener {
     this.activity = new Activity(clock);
     this.link = new Link(
       transport ?? this.transportFor(settings),
-      { changed: (state) => this.changed(state), data: (chunk) => this.line?.receive(chunk) },
+      {
+        changed: (state) => this.changed(state),
+        data: (chunk) => this.line?.receive(chunk),
+        isUnused: () => this.units.ids.length === 0,
+      },
       clock,
     );
   }

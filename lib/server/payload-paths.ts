@@ -24,7 +24,7 @@ export class PayloadPaths<Field extends { readonly name: string }> {
    * A field's name is the path of a value in the payload, such as `inputs/3`. The end of the topic may stand before
    * the path, or be all of it for a plain value. Of several fields that fit one value, the longest name gets it.
    */
-  valuesIn(payload: unknown, topic: string): Map<Field, unknown> {
+  valuesIn(payload: unknown, topic: string, sparse: boolean): Map<Field, unknown> {
     const levels = topic.split('/').slice(-MOST_TOPIC_LEVELS);
     const values = new Map<Field, unknown>();
     const visit = (value: unknown, paths: readonly string[]): void => {
@@ -38,7 +38,7 @@ export class PayloadPaths<Field extends { readonly name: string }> {
         for (const each of this.below.get(parents[0] ?? '') ?? []) values.set(each, null);
       } else if (isGroup && parents.length > 0 && !ArrayBuffer.isView(value)) {
         for (const [key, item] of Object.entries(value)) {
-          if (key !== '')
+          if (key !== '' && !(sparse && item === null && Array.isArray(value)))
             visit(
               item,
               parents.map((parent) => (parent ? `${parent}/${key}` : key)),

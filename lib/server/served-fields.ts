@@ -20,6 +20,8 @@ export class ServedField {
   /** Undefined while there is no value. */
   bytes: Buffer | undefined;
   setAt = -Infinity;
+  /** Of the message that set it. */
+  topic: string | undefined;
 
   constructor(readonly field: MapField) {
     this.codec = new Codec(field, 'ABCD');

@@ -19,14 +19,20 @@ export interface ServedMapOptions {
   written(values: Record<string, Value>, unit: number): void;
 }
 
-/** New values, checked and encoded, and not yet in force. */
-type Changes = Map<
-  ServedField,
-  { readonly value: unknown; readonly bytes: Buffer | undefined; readonly setAt: number }
->;
+export interface Source {
+  readonly topic?: string;
+  /** The values are no readings, so their fields lose theirs. */
+  readonly isUnknown?: boolean;
+  /** A null in a list stands for a channel that was not read. */
+  readonly sparse?: boolean;
+}
 
-/** A reading outside the field's limits is no reading. */
+/** New values, checked and encoded, and not yet in force. */
+type Changes = Map<ServedField, Pick<ServedField, 'value' | 'bytes' | 'setAt' | 'topic'>>;
+
+/** A value outside the field's limits is no reading. An SI-W509's relay on "clock" is neither on nor off. */
 function isReading({ field }: ServedField, value: unknown): boolean {
+  if (value === 'clock' && !field.labels && (field.type === 'bool' || field.type === 'bit')) return false;
   const number = field.labels || field.flags ? undefined : anyNumber.parse(value);
   if (number === undefined) return value !== null && !Number.isNaN(value);
   return number >= (field.min ?? -Infinity) && number <= (field.max ?? Infinity);
@@ -35,6 +41,7 @@ function isReading({ field }: ServedField, value: unknown): boolean {
 /** A map's values as a Modbus slave serves them. Each request and each `set` is whole before the next begins. */
 export class ServedMap implements Service {
   readonly takesBroadcasts = true;
+  private readonly fields: readonly ServedField[];
   private readonly paths: PayloadPaths<ServedField>;
   private readonly readable: AddressIndex;
   private readonly writable: AddressIndex;
@@ -51,6 +58,7 @@ export class ServedMap implements Service {
       served.powerSource = byName.get(served.field.scaleFrom ?? '');
       served.powerSource?.scaled.push(served);
     }
+    this.fields = fields;
     this.paths = new PayloadPaths(fields);
     this.readable = new AddressIndex(fields, 'read', typeof map.maxGap === 'number' ? map.maxGap : 0);
     this.writable = new AddressIndex(options.writable ? fields : [], 'write', 0);
@@ -58,20 +66,28 @@ export class ServedMap implements Service {
 
   /**
    * Sets the fields that the payload names, and returns how many those are. If a value does not fit its field, this
-   * throws and sets none. With `isKnown` false, they lose their values instead.
+   * throws and sets none.
    */
-  set(payload: unknown, topic = '', isKnown = true): number {
+  set(payload: unknown, { topic = '', isUnknown = false, sparse = false }: Source = {}): number {
     const setAt = this.clock.now();
-    const named = this.paths.valuesIn(payload, topic);
+    const named = this.paths.valuesIn(payload, topic, sparse);
     const changes: Changes = new Map();
     for (const served of this.powersFirst([...named.keys()])) {
-      const value = isKnown && isReading(served, named.get(served)) ? named.get(served) : null;
+      const value = !isUnknown && isReading(served, named.get(served)) ? named.get(served) : null;
       const power = this.powerFor(served, changes);
       const bytes = value === null || power === null ? undefined : served.codec.encode(value, power);
-      changes.set(served, { value, bytes, setAt });
+      changes.set(served, { value, bytes, setAt, topic });
     }
     this.apply(this.withRescaled(changes));
     return named.size;
+  }
+
+  /** The fields that messages with this topic, or one below it, have set lose their values. */
+  forget(topic: string): void {
+    for (const served of this.fields) {
+      if (served.topic !== undefined && `${served.topic}/`.startsWith(`${topic}/`))
+        Object.assign(served, { value: null, bytes: undefined });
+    }
   }
 
   answer(unit: number, pdu: Buffer): Answer {
@@ -134,7 +150,7 @@ export class ServedMap implements Service {
       );
       const value = served.codec.decode(bytes, 0, power);
       if (value === null) return new Refusal(ILLEGAL_VALUE, text('server.badValue', { name: quote(served.name) }));
-      changes.set(served, { value, bytes, setAt });
+      changes.set(served, { value, bytes, setAt, topic: undefined });
     }
     // Function 22 may also change nothing at all, but not only bits that no writable field has.
     if (changes.size > 0 || write.mask === 0) return changes;
@@ -166,11 +182,11 @@ export class ServedMap implements Service {
   private withRescaled(changes: Changes): Changes {
     for (const served of [...changes.keys()].flatMap(({ scaled }) => scaled)) {
       if (changes.has(served)) continue;
-      const { value, setAt } = served;
+      const { value, setAt, topic } = served;
       try {
-        changes.set(served, { value, setAt, bytes: served.codec.encode(value, this.powerFor(served, changes)) });
+        changes.set(served, { value, setAt, topic, bytes: served.codec.encode(value, this.powerFor(served, changes)) });
       } catch {
-        changes.set(served, { value, setAt, bytes: undefined });
+        changes.set(served, { value, setAt, topic, bytes: undefined });
       }
     }
     return changes;

@@ -1,8 +1,9 @@
 import { createServer, type Socket } from 'node:net';
 import type { Clock } from '../clock';
 import { plainAddress } from '../link/hosts';
-import { networkFault, type Transport } from '../link/transport';
+import type { Transport } from '../link/transport';
 import type { Clients } from './clients';
+import { listenFault } from './listen-fault';
 import type { Session } from './session';
 
 /** What one client may have handled before the others, and the flows, get their turn. */
@@ -58,7 +59,7 @@ export function tcpPort(host: string, port: number, clients: Clients, clock: Clo
         });
       });
       // Once it listens, an error is about one caller, such as when there is no file descriptor left for it.
-      server.on('error', (error) => server.listening || events.failed(networkFault(error)));
+      server.on('error', (error) => server.listening || events.failed(listenFault(error)));
       const settled = new Promise((resolve) => server.once('listening', resolve).once('error', resolve));
       server.listen(port, host, () => events.opened());
       return {

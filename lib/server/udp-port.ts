@@ -2,8 +2,9 @@ import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { isIPv6 } from 'node:net';
 import type { Clock } from '../clock';
 import { plainAddress } from '../link/hosts';
-import { networkFault, type Transport } from '../link/transport';
+import type { Transport } from '../link/transport';
 import type { Clients } from './clients';
+import { listenFault } from './listen-fault';
 import { isPlainRead } from './plain-reads';
 import type { Peer, Session } from './session';
 
@@ -76,7 +77,7 @@ export function udpPort(host: string, port: number, numbered: boolean, clients: 
         if (sender.session) senders.set(key, sender);
         return sender;
       };
-      socket.on('error', (error) => events.failed(networkFault(error)));
+      socket.on('error', (error) => events.failed(listenFault(error)));
       socket.on('message', (datagram, from) => {
         if (datagram.length > LONGEST_DATAGRAM) return;
         const key = `${from.address} ${from.port}`;

@@ -148,7 +148,7 @@ describe('a served map', () => {
     for (const lose of [
       () => set({ a: null, b: NaN }),
       () => set({ a: 10, b: null }),
-      () => set({ a: 1, b: 1 }, '', false),
+      () => set({ a: 1, b: 1 }, { isUnknown: true }),
       () => clock.pass(2),
     ]) {
       set({ a: 0, b: -2 });
@@ -228,13 +228,13 @@ describe('a served map', () => {
     const loop = { inputs: [1, 2, 3], other: 5 };
     loop.loop = loop;
     assert.equal(set(loop), 2);
-    set(4, 'hall/w509/inputs/1');
-    set({ rms: 5 }, 'iwsn/fan');
-    set({ rms: 6 }, 'iwsn/pump');
+    set(4, { topic: 'hall/w509/inputs/1' });
+    set({ rms: 5 }, { topic: 'iwsn/fan' });
+    set({ rms: 6 }, { topic: 'iwsn/pump' });
     assert.deepEqual(values(), [1, 4, 5, 6]);
     set({ inputs: null, 'pump/rms': 7 });
     assert.deepEqual(values(), [255, 255, 5, 7]);
-    assert.deepEqual([set(1, 'xrms'), set('rms'), set(null), set(Buffer.alloc(9))], [0, 0, 0, 0]);
+    assert.deepEqual([set(1, { topic: 'xrms' }), set('rms'), set(null), set(Buffer.alloc(9))], [0, 0, 0, 0]);
   });
 
   it('answers any PDU with a reply of a legal size or an exception', () => {

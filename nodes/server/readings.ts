@@ -1,0 +1,28 @@
+// Gives a served map the values in a message.
+import { badInput } from '../../lib/errors';
+import type { ServedMap } from '../../lib/server/served-map';
+import { quote } from '../../lib/text';
+import { isRecord, textOf } from '../../lib/values';
+import { joinPath } from '../../runtime/points';
+import type { Message } from '../../runtime/red';
+
+const propertyOf = (holder: unknown, name: string): string => textOf(isRecord(holder) ? holder[name] : '');
+
+/** The topic, with the unit of a list and the sensor at its end, where the reading node has not put them into it. */
+function sourceOf({ topic, device, sensor, parts, payload }: Message): string {
+  const isOfSeveral = parts !== undefined && typeof payload === 'object';
+  const given = textOf(topic);
+  const levels = [isOfSeveral ? propertyOf(device, 'unit') : '', propertyOf(sensor, 'name')];
+  return joinPath(given, ...levels.filter((level) => !`/${given}/`.includes(`/${level}/`)));
+}
+
+export function takeReadings(served: ServedMap, message: Message): void {
+  const { payload } = message;
+  const topic = sourceOf(message);
+  const deviceType = propertyOf(message.device, 'type');
+  const isUnknown = ['stale', 'empty'].includes(propertyOf(message.sensor, 'state'));
+  if (served.set(payload, { topic, isUnknown, sparse: deviceType === 'si-w509' }) > 0) return;
+  // A reading node also sends points that the map leaves out, and its availability.
+  if (deviceType === '') throw badInput('server.noFieldNamed', { topic: quote(topic) });
+  if (payload === 'offline') served.forget(topic);
+}
