@@ -2,16 +2,20 @@ import { ModbusDevice } from '../../lib/devices/modbus/driver';
 import { identify } from '../../lib/devices/modbus/identify';
 import { badInput } from '../../lib/errors';
 import { LONGEST_PDU } from '../../lib/framing/framer';
+import { coilOutput } from '../../lib/outputs/coil';
+import type { DeviceOutput } from '../../lib/outputs/device-output';
 import { isBitTable } from '../../lib/registers/field';
 import { hex, text } from '../../lib/text';
 import { fromInput } from '../../lib/parse';
 import { memoize } from '../../lib/memoize';
 import { applies, mayRun, type Parsed } from '../../lib/settings';
-import { integerIn, onOff, type Kind } from '../../lib/values';
+import { integerIn, isBlank, onOff, type Kind } from '../../lib/values';
 import { defineDevice, type Behaviour } from '../../runtime/behaviour';
+import { withOutputs } from '../../runtime/outputs';
+import type { Message } from '../../runtime/red';
 import { READS } from '../../settings/device-node';
 import { MOST_INSPECTED, byName } from './by-name';
-import { MODBUS } from './settings';
+import { MODBUS, SWITCHING } from './settings';
 
 type DeviceAt = (unit: number) => ModbusDevice;
 
@@ -65,7 +69,14 @@ export const modbus = defineDevice('modbus', MODBUS, (context, settings, values)
   const deviceAt = memoize((unit: number) => new ModbusDevice(client, unit));
   const usesMap = settings.map && applies(MODBUS.settings.map, values);
   const behaviour = usesMap ? byName(context, settings, mayRun(values, ...READS)) : byAddress(settings, deviceAt);
-  return {
+  function outputOf(unit: number, message: Message): DeviceOutput {
+    const hasTable = applies(MODBUS.settings.table, values) && !(isBlank(values.table) && isBlank(message.table));
+    if (usesMap || (hasTable && settings.table(message) !== 'coil')) throw badInput('modbus.onlyCoils');
+    const address = settings.address(message);
+    deviceAt(unit).offerKeepAlive('coil', address);
+    return coilOutput(unit, address, settings.forceMultiple);
+  }
+  const all = {
     ...behaviour,
     actions: {
       ...behaviour.actions,
@@ -74,5 +85,6 @@ export const modbus = defineDevice('modbus', MODBUS, (context, settings, values)
         payload: await deviceAt(unit).request(fromInput('msg.payload', message.payload, pduKind)),
       }),
     },
-  };
+  } satisfies Behaviour;
+  return withOutputs({ context, settings, values, switching: SWITCHING, outputOf }, all);
 });

@@ -1,11 +1,20 @@
 import { ADDRESS_COUNT, TABLES } from '../../lib/registers/field';
-import type { Settings, Values } from '../../lib/settings';
+import { mayBe, type Settings, type Values } from '../../lib/settings';
 import { text } from '../../lib/text';
 import { anyText, integerIn, isBlank, onOff, oneOf, wordOf, type Kind } from '../../lib/values';
 import { MAP, MODBUS_PROTOCOLS, addressKind } from '../../settings/common';
 import { HEAD, MESSAGES, POLLING, READS, actionSetting } from '../../settings/device-node';
+import { PULSE, outputSettings, type Switching } from '../../settings/outputs';
 
-const byAddress = ({ map }: Values): boolean => isBlank(map);
+const isPulse = ({ action }: Values): boolean => wordOf(action) === PULSE;
+const byAddress = (values: Values): boolean => isBlank(values.map) || isPulse(values);
+const onCoil = (values: Values): boolean => isPulse(values) || (byAddress(values) && mayBe(values.table, 'coil'));
+
+export const SWITCHING: Switching = {
+  setAction: 'write',
+  canSwitch: onCoil,
+  namesOutput: (values) => onCoil(values) && !isBlank(values.address),
+};
 
 const READS_AND_WRITES = [...READS, 'write'];
 
@@ -38,7 +47,11 @@ export const someNamesKind: Kind<string[]> = {
 
 const settings = {
   ...HEAD,
-  action: actionSetting(['read', 'write', 'identify', 'request'], { write: 'send.write', request: 'send.request' }),
+  action: actionSetting(['read', 'write', PULSE, 'identify', 'request'], {
+    write: 'send.write',
+    pulse: 'send.pulse',
+    request: 'send.request',
+  }),
   map: { ...MAP, actions: READS_AND_WRITES, hint: (values) => (byAddress(values) ? 'hint.optionalMap' : undefined) },
   fields: {
     kind: namesKind,
@@ -63,10 +76,10 @@ const settings = {
   address: {
     kind: addressKind,
     fromMessage: true,
-    actions: READS_AND_WRITES,
+    actions: [...READS_AND_WRITES, PULSE],
     applies: byAddress,
     icon: 'map-marker',
-    hint: 'hint.address',
+    hint: (values) => (isPulse(values) ? 'hint.coilAddress' : 'hint.address'),
   },
   quantity: {
     kind: integerIn(1, ADDRESS_COUNT),
@@ -76,7 +89,8 @@ const settings = {
     applies: byAddress,
     icon: 'arrows-h',
   },
-  forceMultiple: { kind: onOff, default: false, actions: ['write'] },
+  ...outputSettings(SWITCHING),
+  forceMultiple: { kind: onOff, default: false, actions: ['write', PULSE] },
   ...POLLING,
   ...MESSAGES,
 } satisfies Settings;

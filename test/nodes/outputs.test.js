@@ -49,6 +49,24 @@ describe('pulses and safe states in a flow', () => {
     });
   }
 
+  it('a map write or a free request takes over from a pulse on its coil, and a register is never pulsed', async () => {
+    const sim = await simulate({ 1: 'modbus' });
+    const flow = await deploy(sim.connection, {
+      m: ['map', { fields: [{ name: 'door', table: 'coil', address: 2 }] }],
+      p: ['modbus', { action: 'pulse', address: 2, pulseMs: LONG_MS }],
+      mapped: ['modbus', { map: 'm', address: 2 }],
+      register: ['modbus', { table: 'holding', address: 2 }],
+    });
+    for (const msg of [
+      { action: 'write', payload: { door: true } },
+      { action: 'request', payload: [5, 0, 2, 0xff, 0] },
+    ]) {
+      const [pulsed] = await Promise.all([flow.ask('p'), flow.ask('mapped', msg)]);
+      assert.equal(pulsed.overtaken, true);
+    }
+    for (const id of ['mapped', 'register']) await flow.fails(id, { action: 'pulse', pulseMs: 1 }, 'BAD_INPUT', /coil/);
+  });
+
   const relay = SWITCHES['an SI-W509 relay'];
   const pulser = { action: 'pulse', pulseMs: LONG_MS };
 

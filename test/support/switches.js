@@ -18,6 +18,14 @@ const SWITCHES = {
   },
   'a W90 output on Modbus': { ...w90, protocol: 'modbus-tcp' },
   'a W90 output on its socket protocol': { ...w90, protocol: 'w90-socket' },
+  'a Modbus coil': {
+    model: 'modbus',
+    protocol: 'modbus-tcp',
+    type: 'modbus',
+    set: 'write',
+    output: { table: 'coil', address: 2 },
+    isOn: (device) => device.get('coil', 2) === 1,
+  },
   "an iWSN-200R's relay": {
     model: 'iWSN-200R',
     protocol: 'modbus-rtu',
