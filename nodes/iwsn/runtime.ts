@@ -6,6 +6,7 @@ import type { Registers } from '../../lib/devices/modbus/driver';
 import { memoize } from '../../lib/memoize';
 import type { DeviceOutput } from '../../lib/outputs/device-output';
 import { fromInput } from '../../lib/parse';
+import { deadbandsOf } from '../../lib/registers/map';
 import { render } from '../../lib/render';
 import { mayRun } from '../../lib/settings';
 import { text } from '../../lib/text';
@@ -32,10 +33,6 @@ function inspectBlock({ codecs }: Profile, { buffer, data }: Registers, first: n
       ({ address }) => !codecs.some(({ field, width }) => address >= field.address && address < field.address + width),
     );
   return [...fields, ...others];
-}
-
-function deadbandsOf({ codecs }: Profile): Map<string, number> {
-  return new Map(codecs.flatMap(({ field }) => (field.deadband === undefined ? [] : [[field.name, field.deadband]])));
 }
 
 export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
@@ -66,7 +63,7 @@ export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
 
   const behaviour = {
     sensors,
-    points: { lists: 'whole', deadbands: deadbandsOf(profile) },
+    points: { lists: 'whole', deadbands: deadbandsOf(profile.codecs.map(({ field }) => field)) },
     actions: {
       async read({ unit, emit }) {
         await groupAt(unit).read(emit);
