@@ -1,7 +1,7 @@
 import type { Bus } from '../../lib/bus/bus';
 import { changesBetween, readPush, type Change } from '../../lib/devices/w90/changes';
 import { toStates } from '../../lib/devices/w90/protocol';
-import { feedOf } from '../../lib/devices/w90/socket';
+import { inputTrackerOf } from '../../lib/devices/w90/socket';
 import type { LinkState } from '../../lib/link/link';
 import type { Output } from '../../runtime/behaviour';
 
@@ -24,9 +24,9 @@ export class Pushes {
 
   follow(events: PushEvents): void {
     const { bus } = this;
-    const feed = feedOf(bus);
+    const tracker = inputTrackerOf(bus);
     const onPush = (inputs: number, before: number | undefined): void => {
-      const { changes, isEvent } = readPush(this.lastInputs ?? before, inputs, feed.pushMode);
+      const { changes, isEvent } = readPush(this.lastInputs ?? before, inputs, tracker.pushMode);
       this.lastInputs = inputs;
       events.pushed({
         type: 'push',
@@ -41,10 +41,10 @@ export class Pushes {
       else events.connected();
       this.wasOpen = true;
     };
-    feed.listeners.add(onPush);
+    tracker.listeners.add(onPush);
     bus.linkListeners.add(onLink);
     this.stops.push(
-      () => feed.listeners.delete(onPush),
+      () => tracker.listeners.delete(onPush),
       () => bus.linkListeners.delete(onLink),
     );
     onLink(bus.state);

@@ -28,7 +28,7 @@ const readWrite: WriteReader = (pdu, channel) => {
 export type PushListener = (inputs: number, before: number | undefined) => void;
 
 /** Follows the module's inputs through replies and pushes, in the order of the wire. */
-class Feed implements Tap {
+class InputTracker implements Tap {
   inputs: number | undefined;
   pushMode: PushMode | undefined;
   readonly listeners = new Set<PushListener>();
@@ -50,15 +50,15 @@ class Feed implements Tap {
   }
 }
 
-export const feedOf = perBus((bus) => new Feed(bus));
+export const inputTrackerOf = perBus((bus) => new InputTracker(bus));
 
 export class W90Socket implements W90Protocol {
   readonly ownSettings = ['push', 'paired'] as const;
   readonly readWrite = readWrite;
-  private readonly feed: Feed;
+  private readonly tracker: InputTracker;
 
   constructor(private readonly client: Client) {
-    this.feed = feedOf(client.bus);
+    this.tracker = inputTrackerOf(client.bus);
   }
 
   offerKeepAlive(): void {
@@ -68,7 +68,7 @@ export class W90Socket implements W90Protocol {
   async read(via: Sender): Promise<{ inputs: number; outputs: number }> {
     const state = await this.readAll(via);
     // A push glued to the end of the reply is newer than the reply, and has already left the nodes.
-    return { inputs: this.feed.inputs ?? state.readUInt8(AT.inputs), outputs: state.readUInt8(AT.outputs) };
+    return { inputs: this.tracker.inputs ?? state.readUInt8(AT.inputs), outputs: state.readUInt8(AT.outputs) };
   }
 
   async readOutputs(via: Sender): Promise<number> {

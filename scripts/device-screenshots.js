@@ -1,0 +1,40 @@
+// Makes the pictures of the device pages in docs/images/: each node's dialog, on the simulator.
+const path = require('node:path');
+const { launchBrowser, openEditor } = require('../test/support/browser');
+const { config, flowOf, plant } = require('../test/support/editor-flows');
+const { root, startNodeRed } = require('./node-red');
+
+const SENSORS = [
+  { id: 1, name: 'pump' },
+  { id: 2, name: 'fan' },
+];
+const PICTURES = {
+  'si-w509': { unit: 2, action: 'read', pollMs: 1000, include: ['inputs', 'relays'] },
+  w90: { unit: 4, action: 'set-output', channel: 0, safeState: 'off' },
+  iwsn: { action: 'read', pollMs: 1000, profile: 'ixn-2vb3', sensors: SENSORS },
+};
+
+async function main() {
+  const devices = Object.entries(PICTURES).map(([type, own]) => config(type, type, { connection: 'line', ...own }));
+  const flows = flowOf([...(await plant()).nodes, ...devices]);
+  const [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ flows })]);
+  try {
+    const editor = await openEditor(browser, nodeRed.url, { viewport: { width: 1300, height: 1200 } });
+    for (const type of Object.keys(PICTURES)) {
+      const form = await editor.open(type);
+      if (type === 'si-w509') {
+        await editor.button('Read now').click();
+        await form.getByText('relays/0').waitFor();
+      }
+      await form.screenshot({ path: path.join(root, 'docs', 'images', `${type}.png`) });
+      await editor.cancel();
+    }
+  } finally {
+    await Promise.all([browser.close(), nodeRed.stop()]);
+  }
+}
+
+main().catch((error) => {
+  console.error(error);
+  process.exitCode = 1;
+});
