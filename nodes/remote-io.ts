@@ -5,7 +5,9 @@ import { registerAlarm } from './alarm/runtime';
 import { registerBridge } from './bridge/runtime';
 import { registerConnection } from './connection/runtime';
 import { DEVICE_TYPES } from './device-nodes';
+import { registerListener } from './listener/runtime';
 import { registerMap } from './map/runtime';
+import { registerServer } from './server/runtime';
 import { registerSimulator } from './simulator/runtime';
 
 // Node-RED calls `module.exports` itself.
@@ -15,6 +17,8 @@ module.exports = (RED: Red): void => {
   for (const type of DEVICE_TYPES) registerDevice(RED, type);
   registerAlarm(RED);
   registerBridge(RED);
+  registerListener(RED);
+  registerServer(RED);
   registerSimulator(RED);
   registerRoutes(RED);
 };

@@ -67,7 +67,7 @@ async function simulate(models, { protocol = 'modbus-tcp', transport = 'tcp', se
 /** Nodes are given as `{ id: [type, settings] }`; they use the connection `c` and are wired to one sink. */
 function flowOf(connection, nodes) {
   const own = Object.entries(nodes).map(([id, [type, settings]]) =>
-    ['map', 'connection'].includes(type)
+    ['map', 'connection', 'listener'].includes(type)
       ? { id, type: `remote-io-${type}`, ...settings }
       : { id, ...ON_TAB, type: `remote-io-${type}`, connection: 'c', wires: [['sink']], ...settings },
   );

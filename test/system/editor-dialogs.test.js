@@ -25,6 +25,8 @@ function editorMade() {
     connection: { host: '127.0.0.1' },
     map: { fields: [{ name: 'x', address: 0 }] },
     modbus: { connection: 'line', address: 0 },
+    listener: {},
+    server: { listener: 'new-listener', map: 'new-map', d: true },
     simulator: { d: true },
   };
   return nodeFolders().map((folder) =>
