@@ -18,7 +18,7 @@ import { fromInput } from '../lib/parse';
 import { isBlank, isRecord, isVariable, oneOf } from '../lib/values';
 import { parseSettings } from '../lib/parse-settings';
 import { DEVICE_TYPES } from '../nodes/device-nodes';
-import { SENSOR } from '../nodes/iwsn/settings';
+import { LAYOUT, SENSOR } from '../nodes/iwsn/settings';
 import type { Inspected } from '../runtime/behaviour';
 import { joinPath } from '../runtime/points';
 import { SEARCH } from '../settings/common';
@@ -90,9 +90,10 @@ function testConnection(asked: Asked): Promise<unknown> {
 
 function probeSensor(asked: Asked): Promise<unknown> {
   const sensor = fromInput('sensor', asked.body.sensor, SENSOR.id.kind);
+  const layout = parseSettings(LAYOUT, isRecord(asked.body.layout) ? asked.body.layout : {});
   return withOpenClient(asked, async (client) => {
     requireProtocol(client.bus, 'iWSN', MODBUS_PROTOCOLS);
-    return { sensor, present: (await new Iwsn(client, unitIn(asked)).block(sensor)) !== undefined };
+    return { sensor, present: (await new Iwsn(client, unitIn(asked), layout).block(sensor)) !== undefined };
   });
 }
 

@@ -40,6 +40,8 @@ export type Action = (call: Call) => Promise<Output | undefined>;
 /** One line of the dialog's "Read now". */
 export interface Inspected {
   name: string;
+  /** As printed on the device, such as `RL2`. */
+  terminal?: string;
   value: unknown;
   unit?: string;
   address?: number;

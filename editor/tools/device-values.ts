@@ -5,7 +5,7 @@ import { post } from '../api';
 import { connectionOf } from '../connection';
 import { cellFor } from '../controls';
 import type { Dialog } from '../dialog';
-import { button, el, tableRow } from '../dom';
+import { button, el, note, tableRow } from '../dom';
 import { Draft, withoutBlanks } from '../draft';
 import { settingRows } from '../rows';
 import { firstProblem, labelOf, type DialogSetting, type DialogSettings } from '../setting';
@@ -121,7 +121,8 @@ export function addValuesForm(dialog: Dialog, shapeOf: ShapeOf): void {
     button('eraser', t('values.clear'), () => show({})),
   );
   const heading = el('div', 'rio-heading', el('span', '', t('label.values')), tools);
-  dialog.fill('values', el('div', 'rio-section', heading, panel.element, form, effect));
+  const howToWrite = note('quiet', t('values.howToWrite'));
+  dialog.fill('values', el('div', 'rio-section', heading, howToWrite, panel.element, form, effect));
   dialog.watch(() => {
     if (shape !== shapeOf(dialog.values)) {
       shape = shapeOf(dialog.values);

@@ -12,6 +12,7 @@ function valueText({ value, unit }: Inspected): string {
 }
 
 const COLUMNS: readonly [TextKey, (row: Inspected) => string, string][] = [
+  ['column.terminal', ({ terminal }) => terminal ?? '', ''],
   ['label.name', ({ name }) => name, ''],
   ['label.address', ({ address }) => textOf(address), ''],
   ['column.value', valueText, 'rio-value'],

@@ -20,7 +20,7 @@ const relaysKind = perChannel(RELAY_COUNT, relayKind);
 
 const UNITS: Readonly<Record<string, string>> = { temperature: '°C', humidity: '%' };
 
-function describe(row: Inspected): Inspected & { terminal?: string } {
+function describe(row: Inspected): Inspected {
   const channel = /\d$/.exec(row.name)?.[0];
   return {
     ...row,

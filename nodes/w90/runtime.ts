@@ -12,7 +12,7 @@ import { formOrPayload } from '../../settings/device-node';
 import { Pushes } from './pushes';
 import { SWITCHING, W90_NODE } from './settings';
 
-function describe(row: Inspected): Inspected & { terminal?: string } {
+function describe(row: Inspected): Inspected {
   return { ...row, terminal: row.name.replace('inputs/', 'DI').replace('outputs/', 'DO') };
 }
 
