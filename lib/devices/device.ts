@@ -11,7 +11,7 @@ export function perBus<T>(create: (bus: Bus) => T): (bus: Bus) => T {
 }
 
 export function isBroadcast(bus: Bus, unit: number): boolean {
-  return unit === 0 && PROTOCOLS[bus.settings.protocol].serial;
+  return unit === 0 && (PROTOCOLS[bus.settings.protocol].serial || bus.settings.broadcast === true);
 }
 
 export function requireProtocol(bus: Bus, device: string, protocols: readonly string[]): void {

@@ -1,8 +1,8 @@
-import { exportCsv } from '../../lib/tables/export';
 import { NAME } from '../../settings/common';
 import type { NodeEditor } from '../../editor/define';
 import { openDialogs, type Dialog } from '../../editor/dialog';
 import { button, el } from '../../editor/dom';
+import { exportMap } from '../../editor/export-map';
 import { List, listProblem } from '../../editor/list';
 import { settingsOf } from '../../editor/red';
 import { extend } from '../../editor/setting';
@@ -16,16 +16,13 @@ import type { Inspected } from '../../runtime/behaviour';
 import { FIELDS, fieldOf, withScaleFactors } from './editor/fields';
 import { Importer } from './editor/import';
 
-function download(name: string, csv: string): void {
-  const href = URL.createObjectURL(new Blob([csv], { type: 'text/csv' }));
-  Object.assign(el('a'), { href, download: `${name || 'map'}.csv` }).click();
-  URL.revokeObjectURL(href);
-}
+/** A server has a map too, but no device to read. */
+const READERS = ['remote-io-modbus', 'remote-io-iwsn'];
 
 /** A map has no device of its own. It borrows that of the dialog it was opened from, or else of its first user. */
 function readerOf(dialog: Dialog): Values {
-  const parent = [...openDialogs.values()].find(({ settings }) => 'map' in settings);
-  const node = parent?.node ?? dialog.node.users?.find((user) => 'connection' in user);
+  const parent = [...openDialogs.values()].find(({ node }) => READERS.includes(node.type));
+  const node = parent?.node ?? dialog.node.users?.find(({ type }) => READERS.includes(type));
   if (!node) throw new Error(t('map.noReader'));
   return {
     ...(parent?.settled() ?? settingsOf(node)),
@@ -44,9 +41,7 @@ function prepare(dialog: Dialog): void {
   const list = new List(dialog, FIELDS);
   const importer = new Importer(dialog, list);
   const reading = new Panel(dialog.closed, t('map.readTitle'));
-  const save = button('download', t('map.export'), () => {
-    download(textOf(dialog.values.name), exportCsv(list.rows.map(fieldOf) as Parameters<typeof exportCsv>[0]));
-  });
+  const save = button('download', t('map.export'), () => exportMap(textOf(dialog.values.name), list.rows.map(fieldOf)));
   const read = button('eye', t('read.start'), () =>
     reading.start(async (run) =>
       readOnce(

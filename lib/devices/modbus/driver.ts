@@ -15,7 +15,7 @@ import {
 } from '../../registers/field';
 import { text } from '../../text';
 import { upTo } from '../../values';
-import { isBroadcast, replyError } from '../device';
+import { isBroadcast } from '../device';
 import { readCacheOf } from '../read-cache';
 import { transact, type Library, type Next } from './port';
 
@@ -172,13 +172,10 @@ export class ModbusDevice {
     return via.send({ unit, pdu, kind: 'write', replies: [], pauseMs: BROADCAST_PAUSE_MS });
   }
 
-  private async carryWrite(pdu: Buffer, via: Command): Promise<Buffer> {
-    const { unit, client } = this;
+  /** The bus checks that the reply repeats the request. */
+  private carryWrite(pdu: Buffer, via: Command): Promise<Buffer> {
     const code = pdu.readUInt8(0);
-    const replies = orException(code, { starts: [code], length: WRITE_REPLY_BYTES });
-    const reply = await this.sendWrite(pdu, replies, via);
-    if (reply.length === 0 || reply.equals(pdu.subarray(0, WRITE_REPLY_BYTES))) return reply;
-    throw replyError(client, unit, 'BAD_REPLY', 'modbus.wrongEcho');
+    return this.sendWrite(pdu, orException(code, { starts: [code], length: WRITE_REPLY_BYTES }), via);
   }
 
   /** What a standard write in a user's own PDU changes, so that a later bit write does not trust a cached read. */
