@@ -10,8 +10,8 @@ interface TrayOptions {
 
 type WithTrays = typeof RED & { tray: { show(options: TrayOptions): void; close(done?: () => void): void } };
 
-/** Opens a tray as wide as the workspace, over any open dialog. `onClosed` runs when that dialog is back. */
-export function openTray(title: string, content: Child[], onClosed: () => void): void {
+/** Opens a tray as wide as the workspace, over any open dialog. `onClosed` runs when that dialog is back. Gives a way to close it. */
+export function openTray(title: string, content: Child[], onClosed: () => void): () => void {
   const { tray } = RED as WithTrays;
   let isClosing = false;
   const click = (): void => {
@@ -27,4 +27,5 @@ export function openTray(title: string, content: Child[], onClosed: () => void):
     buttons: [{ id: 'node-dialog-cancel', text: t('tool.close'), class: 'primary', click }],
     open: (element) => void element.find('.red-ui-tray-body').append(el('div', 'rio rio-tray', ...content)),
   });
+  return click;
 }
