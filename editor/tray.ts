@@ -4,7 +4,7 @@ import { t } from './text';
 interface TrayOptions {
   title: string;
   width: number;
-  buttons: { id: string; text: string; class: string; click(): void }[];
+  buttons: { id: string; text: string; click(): void }[];
   open(tray: JQuery): void;
 }
 
@@ -24,7 +24,7 @@ export function openTray(title: string, content: Child[], onClosed: () => void):
     title: el('span', '', title).innerHTML,
     width: Infinity,
     // Node-RED's key for leaving a dialog looks for this id.
-    buttons: [{ id: 'node-dialog-cancel', text: t('tool.close'), class: 'primary', click }],
+    buttons: [{ id: 'node-dialog-cancel', text: t('tool.close'), click }],
     open: (element) => void element.find('.red-ui-tray-body').append(el('div', 'rio rio-tray', ...content)),
   });
   return click;

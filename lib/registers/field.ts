@@ -41,7 +41,6 @@ export const REGISTER_BITS = [16, 32] as const;
 
 export type Table = (typeof TABLES)[number];
 export type Order = (typeof ORDERS)[number];
-export type FieldType = (typeof FIELD_TYPES)[number];
 export type ValueType = (typeof TYPES)[number];
 export type Access = (typeof ACCESSES)[number];
 export type RegisterBits = (typeof REGISTER_BITS)[number];
@@ -103,12 +102,6 @@ export interface RegisterMap {
   readonly partial: boolean;
   readonly registerBits: RegisterBits;
 }
-
-/** A field with only what the table import knows. */
-export type Field = Pick<
-  MapField,
-  'name' | 'table' | 'address' | 'order' | 'scale' | 'offset' | 'unit' | 'invalid' | 'length' | 'bit'
-> & { type: FieldType };
 
 type Shape = Pick<MapField, 'type' | 'length'>;
 

@@ -58,11 +58,10 @@ function prepare(dialog: Dialog): void {
     read,
   );
   dialog.watch(() => (save.disabled = read.disabled = list.rows.length === 0));
-  dialog.place('import', [importer.panel.element], { after: 'name' });
+  dialog.place('import', [importer.reminder], { after: 'name' });
   dialog.fill('fields', list.element, el('div', 'rio-remark', t('hint.fields')));
   dialog.place('read', [reading.element]);
   hideWhenChanged(dialog, reading, () => [dialog.values.fields, dialog.values.registerBits]);
-  importer.resume();
 }
 
 export const editor: NodeEditor = {

@@ -1,4 +1,4 @@
-import type { Field } from '../../registers/field';
+import type { MapField } from '../../registers/field';
 
 export const SENSOR_COUNT = 31;
 export const MODEL_REGISTER = 1;
@@ -38,7 +38,7 @@ export function blockAddress(sensor: number, { blockStart, blockStep } = USUAL_L
 const VIBRATION = ['meanX', 'meanY', 'meanZ', 'rmsX', 'rmsY', 'rmsZ', 'maxX', 'maxY', 'maxZ', 'composite'];
 
 /** iWSN-100X-CLE or 101X-CLE with the iXN-2VB3 vibration probe, as sensor 1. */
-export const IXN_2VB3: readonly Field[] = VIBRATION.map((name, index) => ({
+export const IXN_2VB3: readonly MapField[] = VIBRATION.map((name, index) => ({
   name,
   table: 'input',
   address: 346 + index,

@@ -10,7 +10,7 @@ type Row = Parsed['grid']['rows'][number];
 type Section = Parsed['grid']['sections'][number];
 
 const PAGE_ROWS = 100;
-const WIDEST_CELL = 28;
+const WIDEST_CELL = 20;
 
 function summaryOf(field: MapField): string {
   const { table, address, type, length, bit, byte, order, scale, scaleFrom, offset, unit, min, max, labels, flags } =
@@ -116,7 +116,8 @@ export class SourceGrid {
       );
       const widest = Math.max(heading.length, ...rows.map(({ cells }) => cells[index]?.length ?? 0));
       const cell = el('th', role ? '' : 'rio-import-unused', select, el('div', '', heading || '\u00a0'));
-      cell.style.minWidth = `${Math.min(Math.max(widest, 11), WIDEST_CELL) + 2}ch`;
+      cell.title = heading;
+      cell.style.minWidth = `${Math.min(Math.max(role ? widest : 0, 10), WIDEST_CELL) + 2}ch`;
       return cell;
     });
     const body = rows
@@ -126,12 +127,7 @@ export class SourceGrid {
         const notes = (row.notes ?? []).map((reason) =>
           note(row.isSkipped ? 'error' : 'warning', row.isSkipped ? t('import.skippedRow', { reason }) : reason),
         );
-        const result = el(
-          'td',
-          'rio-import-result',
-          ...(field ? [el('b', '', field.name), ` ${summaryOf(field)}`] : []),
-          ...notes,
-        );
+        const result = el('td', 'rio-import-result', field ? summaryOf(field) : '', ...notes);
         return el(
           'tr',
           '',

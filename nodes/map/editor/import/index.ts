@@ -18,7 +18,7 @@ const BY_POSITION = /^(headerRow$|cell:|column:)/;
 /** Takes a pasted table or a file, and shows what it would become. The map changes only on request. */
 export class Importer {
   /** Shown in the map's dialog while a table has been given and not taken. */
-  readonly panel = { element: Object.assign(note('warning', t('import.unfinished')), { hidden: true }) };
+  readonly reminder = Object.assign(note('warning', t('import.unfinished')), { hidden: true });
   private readonly given = new Map<string, string>();
   private readonly answers: Answers = { get: (id) => this.given.get(id), set: (id, value) => this.answer(id, value) };
   private readonly pasted = el('textarea', 'rio-code');
@@ -71,12 +71,8 @@ export class Importer {
 
   /** An import that was left unfinished is still there. */
   open(): void {
-    this.closeTray = openTray(t('import.title'), [this.element], () => (this.panel.element.hidden = !this.source));
+    this.closeTray = openTray(t('import.title'), [this.element], () => (this.reminder.hidden = !this.source));
     void this.parse();
-  }
-
-  resume(): void {
-    this.panel.element.hidden = true;
   }
 
   /** Answers belong to one table. */
