@@ -156,7 +156,7 @@ export class Importer {
       open > 0 && t('import.open', { count: open }),
     ];
     this.status.replaceChildren(
-      note(counts.slice(1).some(Boolean) ? 'warning' : 'good', counts.filter(Boolean).join(' ')),
+      note(parsed.warnings.length > 0 ? 'warning' : 'good', counts.filter(Boolean).join(' ')),
       ...buttons,
     );
   }
