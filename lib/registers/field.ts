@@ -2,20 +2,6 @@
 
 export const TABLES = ['coil', 'discrete', 'input', 'holding'] as const;
 export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'] as const;
-/** The types that the table import knows. */
-export const FIELD_TYPES = [
-  'bool',
-  'int16',
-  'uint16',
-  'int32',
-  'uint32',
-  'float32',
-  'int64',
-  'uint64',
-  'float64',
-  'string',
-  'bit',
-] as const;
 export const TYPES = [
   'bool',
   'bit',
