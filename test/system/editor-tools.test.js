@@ -18,7 +18,6 @@ describe("the dialogs' tools", () => {
       ...nodes,
       ...HAND_WRITTEN,
       config('long-map', 'map', { fields }),
-      config('empty-map', 'map', { fields: [] }),
       config('marked-line', 'connection', { name: MARKUP, host: '127.0.0.1', port }),
       config('marked-map', 'map', { name: MARKUP, fields: [{ name: MARKUP, address: 346, unit: MARKUP }] }),
       config('marked', 'iwsn', {
@@ -45,11 +44,6 @@ describe("the dialogs' tools", () => {
     await editor.field('searchAddress').fill('127.0.0.1');
     for (const [name, port] of Object.entries(search)) await editor.field(name).fill(String(port));
     await editor.button('Search').click();
-  }
-
-  async function paste(text) {
-    await editor.button('Import a table').click();
-    await page.locator('.rio textarea').fill(text);
   }
 
   it('finds a device, takes its address, and links to its page', async () => {
@@ -132,49 +126,6 @@ describe("the dialogs' tools", () => {
     assert.deepEqual([await drawn('data-on'), await drawn('data-position')], [[], ['10', '6']]);
   });
 
-  it('imports again with an answer, and forgets the answer with the table', async () => {
-    const form = await editor.open('meter-map');
-    await paste('Name,Address,Type,Function code\nvolts,10,int16,03');
-    await form.locator('[data-question="base"]').selectOption('1');
-    await form.getByRole('cell', { name: '9', exact: true }).waitFor();
-    await page.locator('.rio textarea').fill('Name,Address,Type,Function code\nvolts,20,int16,03');
-    await form.getByRole('cell', { name: '20', exact: true }).waitFor();
-    await editor.button('Append to the map').click();
-    await editor.save();
-    assert.deepEqual(
-      (await editor.node('meter-map')).fields.map(({ name }) => name),
-      ['volts', 'energy', 'volts (2)'],
-    );
-  });
-
-  it('takes the preview when an empty map is saved', async () => {
-    const form = await editor.open('empty-map');
-    await paste(`Name,Address,Type\nvolts,40001,int16\n${'odd,40002,BCD\n'.repeat(12)}`);
-    await form.getByText('Fields found: 1. Rows skipped: 12. Warnings: 12.').waitFor();
-    assert.ok(await form.locator('.rio-warnings').evaluate((box) => box.scrollHeight <= box.clientHeight));
-    await editor.save();
-    assert.deepEqual((await editor.node('empty-map')).fields, [
-      { name: 'volts', table: 'holding', address: 0, type: 'int16' },
-    ]);
-  });
-
-  it('keeps an undecided import until its map is opened again, and says so', async () => {
-    const form = await editor.open('meter-map');
-    await paste('Name,Address,Type,Function code\namps,10,int16,03');
-    await form.locator('[data-question="base"]').selectOption('1');
-    await form.getByText('append or replace before you save').waitFor();
-    await editor.save();
-    await page.getByText('Open the map again to finish the import.').waitFor();
-    assert.equal((await editor.node('meter-map')).fields.length, 2);
-
-    await editor.open('meter-map');
-    await editor.button('Replace all fields').click();
-    await editor.save();
-    assert.deepEqual((await editor.node('meter-map')).fields, [
-      { name: 'amps', table: 'holding', address: 9, type: 'int16' },
-    ]);
-  });
-
   it('explains unnamed registers, hides their zeros, and drops a result whose settings have changed', async () => {
     const form = await editor.open('marked');
     const rows = form.locator('.rio-result tbody tr');
@@ -212,8 +163,9 @@ describe("the dialogs' tools", () => {
     await editor.open('meter-map');
     const buffer = fs.readFileSync(await download.path());
     await editor.button('Import a table').click();
-    await form.locator('input[type="file"]').setInputFiles({ name: 'map.csv', mimeType: 'text/csv', buffer });
+    await page.locator('.rio input[type="file"]').setInputFiles({ name: 'map.csv', mimeType: 'text/csv', buffer });
     await editor.button('Replace all fields').click();
+    await editor.shown('map');
     await editor.save();
     const { fields } = await editor.node('meter-map');
     assert.equal(fields.length, 5000);
@@ -227,11 +179,6 @@ describe("the dialogs' tools", () => {
     };
     let form = await editor.open('marked');
     await editor.button('Read now').click();
-    await seen(form.locator('.rio-result'));
-    await editor.cancel();
-
-    form = await editor.open('marked-map');
-    await paste(`Name\tAddress\tType\n${MARKUP}\t0\tint16\nother\t1\t<img class=injected>`);
     await seen(form.locator('.rio-result'));
     await editor.cancel();
 

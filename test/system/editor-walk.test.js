@@ -77,8 +77,9 @@ for (const version of [4, 5]) {
       await editor.shown('map');
       await editor.button('Import a table').click();
       await page.locator('.rio textarea').fill(TABLE);
-      await page.getByText(/Composite.*disagree/).waitFor();
+      await page.getByText(/40366.*disagree/).waitFor();
       await editor.button('Use these fields').click();
+      await editor.shown('map');
       await editor.button('Read now').click();
       await page.getByRole('row', { name: /Mean X 346 0\.\d+ g 00\w\w/ }).waitFor();
       await editor.save('iwsn');

@@ -64,6 +64,12 @@ describe('installed in an empty user folder', function () {
     assert.deepEqual(sets.flatMap(({ types }) => types).sort(), TYPES);
     for (const { err, enabled } of sets) assert.deepEqual([err, enabled], [undefined, true]);
 
+    // The import's worker is a file of its own, and loads its libraries only when it needs them.
+    const body = fs.readFileSync(path.join(root, 'test', 'fixtures', 'tables', 'r11-workbook.xlsx'));
+    const headers = { 'Content-Type': 'application/octet-stream' };
+    const parsed = await fetch(`${run.nodeRed.url}/remote-io/maps/parse`, { method: 'POST', headers, body });
+    assert.equal((await parsed.json()).fields.length, 3);
+
     const icons = (await json('icons'))[PACKAGE];
     assert.deepEqual([...icons].sort(), fs.readdirSync(path.join(root, 'icons')).sort());
     for (const icon of icons) assert.match(await (await get(`icons/${PACKAGE}/${icon}`)).text(), /<svg/);

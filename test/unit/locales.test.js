@@ -82,7 +82,9 @@ describe("the editor's keys", () => {
 
   it('are all used', () => {
     const composed = all(scripts, /`(\w+)\.\$\{/g);
-    const tables = read('lib/registers/field.ts') + read('lib/devices/si-w509/addresses.ts');
+    const tables = ['registers/field', 'devices/si-w509/addresses', 'tables/roles']
+      .map((name) => read(`lib/${name}.ts`))
+      .join();
     const isUsed = (key) => {
       const [group, word] = key.split('.');
       return (
