@@ -55,7 +55,7 @@ describe('remote-io-w90', () => {
           'n',
           { action: 'set-output', channel: 2, payload: 1 },
           'VERIFY_FAILED',
-          /output 2/,
+          /DO2/,
         );
         assert.deepEqual([error.cause.sent, sim.requests(onSocket ? '02' : '05').length], [true, 1]);
         await flow.fails('n', { action: 'write-settings', payload: { powerOn: 1 } }, 'VERIFY_FAILED');

@@ -4,7 +4,7 @@ const { Iwsn } = require('../../dist/lib/devices/iwsn/driver');
 const { ModbusDevice } = require('../../dist/lib/devices/modbus/driver');
 const { SiW509 } = require('../../dist/lib/devices/si-w509/driver');
 const { W90 } = require('../../dist/lib/devices/w90/driver');
-const { feedOf } = require('../../dist/lib/devices/w90/socket');
+const { inputTrackerOf } = require('../../dist/lib/devices/w90/socket');
 const { Simulation } = require('../../dist/simulator/simulation');
 const { benchTop } = require('../support/bench-top');
 const { bytes, hexOf, rtu } = require('../support/frames');
@@ -170,7 +170,7 @@ describe("the manuals' frames", () => {
 
     it('takes 06 07 07 for inputs 0 to 2', async () => {
       const { bus, events } = await benchTop({ protocol: 'w90-socket' });
-      const feed = feedOf(bus);
+      const feed = inputTrackerOf(bus);
       events.data(bytes('06 07 07'));
       assert.equal(feed.inputs, 0b111);
     });
