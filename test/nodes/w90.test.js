@@ -51,12 +51,7 @@ describe('remote-io-w90', () => {
       it('fails a write that does not read back, without repeating it', async () => {
         const { sim, flow } = await start(way);
         sim.fault({ ignoreWrites: true });
-        const error = await flow.fails(
-          'n',
-          { action: 'set-output', channel: 2, payload: 1 },
-          'VERIFY_FAILED',
-          /DO2/,
-        );
+        const error = await flow.fails('n', { action: 'set-output', channel: 2, payload: 1 }, 'VERIFY_FAILED', /DO2/);
         assert.deepEqual([error.cause.sent, sim.requests(onSocket ? '02' : '05').length], [true, 1]);
         await flow.fails('n', { action: 'write-settings', payload: { powerOn: 1 } }, 'VERIFY_FAILED');
       });
