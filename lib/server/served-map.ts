@@ -27,6 +27,14 @@ export interface Source {
   readonly sparse?: boolean;
 }
 
+interface Reply {
+  readonly pdu: Buffer;
+  /** When the first of its values grows old. */
+  readonly until: number;
+}
+
+const MOST_KEPT_REPLIES = 256;
+
 /** New values, checked and encoded, and not yet in force. */
 type Changes = Map<ServedField, Pick<ServedField, 'value' | 'bytes' | 'setAt' | 'topic'>>;
 
@@ -42,6 +50,7 @@ function isReading({ field }: ServedField, value: unknown): boolean {
 export class ServedMap implements Service {
   readonly takesBroadcasts = true;
   private readonly fields: readonly ServedField[];
+  private readonly replies = new Map<number, Reply>();
   private readonly paths: PayloadPaths<ServedField>;
   private readonly readable: AddressIndex;
   private readonly writable: AddressIndex;
@@ -84,6 +93,7 @@ export class ServedMap implements Service {
 
   /** The fields that messages with this topic, or one below it, have set lose their values. */
   forget(topic: string): void {
+    this.replies.clear();
     for (const served of this.fields) {
       if (served.topic !== undefined && `${served.topic}/`.startsWith(`${topic}/`))
         Object.assign(served, { value: null, bytes: undefined });
@@ -98,20 +108,33 @@ export class ServedMap implements Service {
       parseRequest(pdu) ?? new Refusal(ILLEGAL_FUNCTION, text('server.noFunction', { code: hex(code) }));
     if (operation instanceof Refusal) return operation;
     const { read, write } = operation;
-    if (!write) return read && this.read(code, read);
+    if (!write) return read && this.readAgain(code, read);
 
     const written = this.check(write);
     if (written instanceof Refusal) return written;
     const values = Object.fromEntries(Array.from(written, ([{ name }, { value }]) => [name, value as Value]));
     const changes = this.withRescaled(written);
-    const reply = read ? this.read(code, read, changes) : writeReply(pdu);
+    const reply = read ? this.read(code, read, changes) : { pdu: writeReply(pdu) };
     if (reply instanceof Refusal) return reply;
     this.apply(changes);
     if (changes.size > 0) this.options.written(values, unit);
-    return reply;
+    return reply.pdu;
   }
 
-  private read(code: number, span: Span, changes?: Changes): Buffer | Refusal {
+  /** Masters repeat a few reads without end, so a reply is kept until a value changes or one of its values grows old. */
+  private readAgain(code: number, span: Span): Buffer | Refusal {
+    const key = code + 8 * (span.quantity + 2048 * span.address);
+    const now = this.clock.now();
+    const kept = this.replies.get(key);
+    if (kept && now <= kept.until) return kept.pdu;
+    const reply = this.read(code, span);
+    if (reply instanceof Refusal) return reply;
+    if (this.replies.size >= MOST_KEPT_REPLIES) this.replies.clear();
+    this.replies.set(key, reply);
+    return reply.pdu;
+  }
+
+  private read(code: number, span: Span, changes?: Changes): Reply | Refusal {
     const fields = this.readable.within(span);
     if (fields instanceof Refusal) return fields;
     const now = this.clock.now();
@@ -119,16 +142,19 @@ export class ServedMap implements Service {
     const reply = Buffer.allocUnsafe(2 + byteCount(span)).fill(0);
     reply[0] = code;
     reply[1] = reply.length - 2;
+    let until = Infinity;
     for (const served of fields) {
-      const bytes = this.freshBytes(served, now, changes) ?? served.marker;
+      const fresh = this.freshBytes(served, now, changes);
+      const bytes = fresh ?? served.marker;
       if (!bytes) return this.noValue(served);
+      if (fresh) until = Math.min(until, served.setAt + this.options.staleMs);
       const offset = served.field.address - span.address;
       if (isBits) reply[2 + (offset >> 3)] = (reply[2 + (offset >> 3)] ?? 0) | ((bytes[1] ?? 0) << (offset & 7));
       else
         for (let i = 0, at = 2 + 2 * offset; i < bytes.length; i++, at++)
           reply[at] = (reply[at] ?? 0) | (bytes[i] ?? 0);
     }
-    return reply;
+    return { pdu: reply, until };
   }
 
   /** What a master's write would change. */
@@ -193,6 +219,7 @@ export class ServedMap implements Service {
   }
 
   private apply(changes: Changes): void {
+    this.replies.clear();
     for (const [served, change] of changes) Object.assign(served, change);
   }
 }

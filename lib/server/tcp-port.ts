@@ -8,6 +8,7 @@ import type { Session } from './session';
 
 /** What one client may have handled before the others, and the flows, get their turn. */
 const BYTES_A_TURN = 512;
+const ONE_READ_BYTES = 12;
 /** At the client limit, a client that has made no request in its first seconds gives its place to a new one. */
 const FIRST_REQUEST_MS = 5000;
 const KEEP_ALIVE_MS = 15_000;
@@ -15,7 +16,8 @@ const KEEP_ALIVE_MS = 15_000;
 /** Nothing more is read from a client until it has taken its replies, so its buffers stay small. */
 function feed(socket: Socket, session: Session, chunk: Buffer, clock: Clock): void {
   if (socket.destroyed) return;
-  socket.cork();
+  // The replies to several requests leave together.
+  if (chunk.length > ONE_READ_BYTES) socket.cork();
   session.receive(chunk.subarray(0, BYTES_A_TURN));
   socket.uncork();
   const rest = chunk.subarray(BYTES_A_TURN);

@@ -9,10 +9,10 @@ import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { ADDRESS_COUNT, MAX_FIELDS, widthOf, type MapField } from '../../lib/registers/field';
 import { fieldOf, rowsOf } from '../../lib/registers/settings';
-import { textOf } from '../../lib/values';
+import { isBlank, textOf } from '../../lib/values';
 import { MODBUS_PROTOCOLS } from '../../settings/common';
 import { addMap, nodesWiredTo } from './editor/new-map';
-import { fieldsFor, isReader } from './editor/points';
+import { fieldsFor, isReader, staleMsFor } from './editor/points';
 import { SETTINGS, isProxy } from './settings';
 
 const MOST_SHOWN = 200;
@@ -33,18 +33,22 @@ function preview(fields: readonly MapField[]): HTMLElement {
 
 function addMapTools(dialog: Dialog): void {
   const panel = new Panel(dialog.closed, t('server.makeMap'));
-  const use = (fields: readonly MapField[]): void => {
+  const use = (fields: readonly MapField[], staleMs: number | undefined): void => {
     const name = t('server.mapName', { name: textOf(dialog.values.name) || t('server.title') });
     const id = addMap(name, fields);
     $('#node-input-map').prepend(new Option(name, id)).val(id).trigger('change');
+    if (staleMs && isBlank(dialog.values.staleMs)) dialog.set({ staleMs });
     panel.hide();
   };
   const make = button('magic', t('server.makeMap'), () =>
     panel.start((run) => {
-      const fields = fieldsFor(nodesWiredTo(dialog.node).filter(isReader));
+      const readers = nodesWiredTo(dialog.node).filter(isReader);
+      const fields = fieldsFor(readers);
       const problem = problemWith(fields);
-      const accept = button('check', t('server.useMap', { count: fields.length }), () => use(fields));
-      run.show(...(problem ? [note('warning', problem)] : [preview(fields), el('div', 'rio-line', accept)]));
+      const accept = button('check', t('server.useMap', { count: fields.length }), () =>
+        use(fields, staleMsFor(readers)),
+      );
+      run.show(...(problem ? [note('warning', problem)] : [preview(fields), el('div', 'rio-line rio-footer', accept)]));
       return Promise.resolve();
     }),
   );
@@ -53,7 +57,7 @@ function addMapTools(dialog: Dialog): void {
     if (map) exportMap(textOf(map.name), rowsOf(map).map(fieldOf));
   });
   dialog.watch(() => (save.disabled = !configNode(dialog.values.map)));
-  dialog.place('make', [el('div', 'rio-line rio-indent rio-footer', make, save), panel.element], { after: 'map' });
+  dialog.place('make', [el('div', 'rio-line rio-indent', make, save), panel.element], { after: 'map' });
 }
 
 export const editor: NodeEditor = {

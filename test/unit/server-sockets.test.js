@@ -1,5 +1,6 @@
 // The listener on real sockets.
 const assert = require('node:assert/strict');
+const dgram = require('node:dgram');
 const { once } = require('node:events');
 const net = require('node:net');
 const { systemClock } = require('../../dist/lib/clock');
@@ -134,6 +135,15 @@ describe('a listener', () => {
     other.close();
     await until(() => listener.state.is === 'open');
     assert.equal(await (await connect()).ask(READ), READ);
+  });
+
+  it('on UDP, says that its port is in use', async () => {
+    const other = dgram.createSocket('udp4').bind(0, '127.0.0.1');
+    await once(other, 'listening');
+    await listen({ transport: 'udp', port: other.address().port });
+    assert.match(report().fault, /EADDRINUSE/);
+    other.close();
+    await until(() => listener.state.is === 'open');
   });
 
   it('on UDP, answers a repeated write again without taking it again, and outlives bad datagrams', async () => {

@@ -5,11 +5,14 @@ import { CHANNEL_COUNT } from '../../../lib/devices/w90/protocol';
 import { widthOf, type MapField, type ValueType } from '../../../lib/registers/field';
 import { fieldOf, rowsOf } from '../../../lib/registers/settings';
 import { mayRun, type Values } from '../../../lib/settings';
-import { isBlank, isRecord, numberOf, ranges, textOf, upTo, wordOf, type Kind } from '../../../lib/values';
+import { isBlank, isRecord, numberOf, onOff, ranges, textOf, upTo, wordOf, type Kind } from '../../../lib/values';
 import { READS } from '../../../settings/device-node';
 import { IWSN, layoutOf, sensorRows } from '../../iwsn/settings';
 import { someNamesKind } from '../../modbus/settings';
 import { SI_W509 } from '../../si-w509/settings';
+
+const STALE_PERIODS = 5;
+const LEAST_STALE_MS = 10_000;
 
 type Point = Omit<MapField, 'table' | 'address'>;
 
@@ -131,4 +134,14 @@ export function fieldsFor(readers: readonly Values[]): MapField[] {
       next[table] += widthOf(point);
       return { ...point, table, address };
     });
+}
+
+/** A few periods of the slowest node. Undefined if one of them may stay quiet while all is well. */
+export function staleMsFor(readers: readonly Values[]): number | undefined {
+  const periods = readers.map(({ pollMs, onChange, repeatMs, output }) => {
+    const times = (onOff.parse(onChange) ? [pollMs, repeatMs] : [pollMs]).map(numberOf);
+    return wordOf(output) !== 'edges' && times.every((ms) => ms > 0) ? Math.max(...times) : Infinity;
+  });
+  const staleMs = Math.max(LEAST_STALE_MS, STALE_PERIODS * Math.max(...periods));
+  return staleMs < Infinity ? staleMs : undefined;
 }
