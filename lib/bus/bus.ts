@@ -1,7 +1,7 @@
 import { Alarm, within, type Clock } from '../clock';
 import type { IoError } from '../errors';
 import { NO_BYTES } from '../framing/framer';
-import { transportFor } from '../link/endpoint';
+import { lacksHost, transportFor } from '../link/endpoint';
 import { Link, type LinkState } from '../link/link';
 import type { LinkFault, Transport } from '../link/transport';
 import { EXCEPTION, isPassing, isResponse } from './exceptions';
@@ -85,6 +85,7 @@ export class Bus {
       },
       clock,
     );
+    const onDemand = settings.closeAfterMs !== undefined || lacksHost(settings.endpoint);
     this.link = new Link(
       transport,
       {
@@ -94,7 +95,7 @@ export class Bus {
           this.line.receive(chunk);
         },
         mustDiscard: () => this.watchdog.writeInDoubt,
-        isNeeded: settings.closeAfterMs === undefined ? undefined : () => this.queue.depth > 0,
+        isNeeded: onDemand ? () => this.queue.depth > 0 : undefined,
         isUnused: () => this.isUnused(),
       },
       clock,
@@ -169,6 +170,7 @@ export class Bus {
     const { unit } = request;
     const { state } = this.link;
     if (this.isLeaving(owner)) return this.failures.closed(unit, false);
+    if (lacksHost(this.settings.endpoint)) return this.failures.noHost(unit);
     if (state.is === 'down' && state.fault.kind === 'config') return this.failures.unsent(unit, state);
     if (purpose === 'read' && state.is === 'open' && this.health.isOffline(unit)) {
       this.health.refused({ request, owner }, now);

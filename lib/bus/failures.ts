@@ -67,6 +67,10 @@ export class Failures {
     return (link.is === 'opening' ? link.reason : undefined) ?? text(OPENING[this.settings.endpoint.transport]);
   }
 
+  noHost(unit: number): IoError {
+    return new IoError('BAD_INPUT', text('hosts.missing'), { unit, sent: false });
+  }
+
   queueFull(unit: number): IoError {
     return this.at(unit, 'QUEUE_FULL', text('error.queueFull', { limit: this.settings.queueLimit }), { sent: false });
   }

@@ -171,7 +171,8 @@ export class Line {
     if (heard.kind === 'reply') return this.hearReply(heard);
     if (heard.kind === 'push') return this.events.pushed(heard.pdu);
     if (heard.kind === 'foreign') return this.hearForeign(heard);
-    if (!exchange) return;
+    // A gateway may answer a broadcast, which does not end its pause.
+    if (!exchange?.request.replies.length) return;
     if (heard.kind === 'provisional') {
       exchange.provisional = heard.heard;
       exchange.provisionalAt = this.clock.now() + this.silenceMs + heard.waitMs;

@@ -20,6 +20,8 @@ export interface BusSettings {
   readonly tolerate?: readonly Tolerance[];
   /** The socket is closed after this long without a request, and dialled on demand. */
   readonly closeAfterMs?: number;
+  /** On `tcp`: the other hosts that a message may choose. The endpoint's own host may then be empty. */
+  readonly allowHosts?: readonly string[];
   /** Unit 0 is a broadcast on Modbus TCP too. */
   readonly broadcast?: boolean;
   /** What the user says of a gateway on the way; neither can be read from it. */

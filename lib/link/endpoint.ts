@@ -24,8 +24,15 @@ export function transportFor(endpoint: Endpoint, clock: Clock): Transport {
   }
 }
 
+/** Only a message can say where this connection leads. */
+export function lacksHost(endpoint: Endpoint): boolean {
+  return endpoint.transport === 'tcp' && endpoint.host === '';
+}
+
 export function nameOf(endpoint: Endpoint): string {
   if (endpoint.transport === 'serial') return endpoint.path;
-  const name = `${endpoint.host}:${endpoint.port}`;
-  return endpoint.transport === 'tcp-listen' && endpoint.greeting ? `${name} (${endpoint.greeting})` : name;
+  const { allowHosts, greeting } =
+    endpoint.transport === 'tcp-listen' ? endpoint : { allowHosts: undefined, greeting: undefined };
+  const name = `${endpoint.host || (allowHosts?.join(',') ?? '*')}:${endpoint.port}`;
+  return greeting ? `${name} (${greeting})` : name;
 }

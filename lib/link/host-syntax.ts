@@ -8,6 +8,10 @@ function isIPv6(address: string): boolean {
   return /^[\da-f:.]+$/i.test(address) && URL.canParse(`http://[${address}]`);
 }
 
+export function isAddress(address: string): boolean {
+  return IPV4.test(address) || isIPv6(address);
+}
+
 function isEntry(entry: string): boolean {
   const [, address = '', bits] = /^([^/]{1,253})(?:\/(\d{1,3}))?$/.exec(entry) ?? [];
   if (IPV4.test(address)) return Number(bits ?? 0) <= 32;

@@ -14,7 +14,7 @@ export const editor: NodeEditor = {
   settings: extend(SETTINGS, { ...SERIAL_OFFERS, ...GATEWAY_OFFERS }),
   sidebar: monitorSidebar,
   label(values) {
-    const host = textOf(values.host);
+    const host = textOf(values.host) || textOf(values.allowHosts);
     const address = isSerial(values)
       ? textOf(values.path)
       : host && `${host}:${textOf(values.port) || SETTINGS.port.default}`;

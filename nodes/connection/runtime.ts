@@ -1,25 +1,27 @@
 import type { BusSettings } from '../../lib/bus/request';
-import { PROTOCOLS } from '../../lib/framing/protocols';
 import type { Endpoint } from '../../lib/link/endpoint';
 import { parseSettings } from '../../lib/parse-settings';
-import type { Values } from '../../lib/settings';
+import { applies, type Setting, type Values } from '../../lib/settings';
+import { textOf } from '../../lib/values';
 import { CONNECTIONS } from '../../runtime/config-types';
 import { Connection } from '../../runtime/connection';
 import type { Red } from '../../runtime/red';
 import { SETTINGS } from './settings';
 
 export function busSettingsOf(values: Values): BusSettings {
-  const { transport, host, port, localPort, path, baudRate, dataBits, parity, stopBits, ...rest } = parseSettings(
-    SETTINGS,
-    values,
-  );
+  // A value that was left behind in a hidden row has no effect.
+  const applying = Object.entries<Setting>(SETTINGS).filter(([, setting]) => applies(setting, values));
+  const parsed = parseSettings(SETTINGS, Object.fromEntries(applying.map(([name]) => [name, values[name]])));
+  const { transport, port, localPort, greeting, bindAddress, allowHosts, host: given, ...others } = parsed;
+  const { path, baudRate, dataBits, parity, stopBits, ...rest } = others;
+  const host = textOf(given);
   const endpoints: Record<typeof transport, Endpoint> = {
     serial: { transport: 'serial', path, baudRate, dataBits, parity, stopBits },
     tcp: { transport: 'tcp', host, port },
-    'tcp-listen': { transport: 'tcp-listen', host, port },
-    udp: { transport: 'udp', host, port, localPort },
+    'tcp-listen': { transport: 'tcp-listen', host, port, allowHosts, greeting, bindAddress },
+    udp: { transport: 'udp', host, port, localPort, bindAddress },
   };
-  return { ...rest, endpoint: endpoints[transport], echo: rest.echo && PROTOCOLS[rest.protocol].serial };
+  return { ...rest, allowHosts, endpoint: endpoints[transport] };
 }
 
 export function registerConnection(RED: Red): void {

@@ -1,5 +1,19 @@
+import { isAddress, parseHostList } from '../../lib/link/host-syntax';
+import { text } from '../../lib/text';
 import { mayBe, type Setting, type Settings, type Values } from '../../lib/settings';
-import { anyText, hostName, integerIn, isVariable, numberIn, onOff, oneOf, wordOf } from '../../lib/values';
+import {
+  anyText,
+  hostName,
+  integerIn,
+  isBlank,
+  isVariable,
+  numberIn,
+  onOff,
+  oneOf,
+  setOf,
+  wordOf,
+  type Kind,
+} from '../../lib/values';
 import { ALL_PROTOCOLS, GATEWAY_TIMES, NAME, SERIAL_PROTOCOLS, eachWith, portKind } from '../../settings/common';
 import { SERIAL_PORT, isSerial, protocolIn } from '../../settings/serial';
 
@@ -7,6 +21,25 @@ const HOUR_MS = 3_600_000;
 
 const mayNetwork = (values: Values): boolean => !isSerial(values);
 const isListening = ({ transport }: Values): boolean => wordOf(transport) === 'tcp-listen';
+const mayListen = ({ transport }: Values): boolean => mayBe(transport, 'tcp-listen');
+const mayModbus = (values: Values): boolean => protocolIn(values) !== 'w90-socket';
+const mayModbusTcp = (values: Values): boolean =>
+  !SERIAL_PROTOCOLS.some((each) => each === protocolIn(values)) && mayModbus(values);
+/** A W90 on its socket protocol must stay connected, in order to push its inputs. */
+const mayDialOnDemand = (values: Values): boolean =>
+  (isBlank(values.transport) || mayBe(values.transport, 'tcp')) && mayModbus(values);
+const mayAllowHosts = (values: Values): boolean => mayDialOnDemand(values) || mayListen(values);
+const allowsHosts = (values: Values): boolean => mayAllowHosts(values) && !isBlank(values.allowHosts);
+
+const TOLERANCES = setOf(oneOf(['transaction-id', 'unit-id', 'write-reply']));
+const tolerancesKind: typeof TOLERANCES = {
+  ...TOLERANCES,
+  parse: (value) => (Array.isArray(value) && value.length === 0 ? [] : TOLERANCES.parse(value)),
+};
+const addressKind: Kind<string> = {
+  parse: (value) => [anyText.parse(value) ?? ''].find(isAddress),
+  expected: text('kind.ipAddress'),
+};
 
 const DURATION = { kind: integerIn(1, HOUR_MS), suffix: 'suffix.ms' } satisfies Setting;
 const PAUSE = { ...DURATION, kind: integerIn(0, HOUR_MS), default: 0 } satisfies Setting;
@@ -28,10 +61,10 @@ export const SETTINGS = {
   },
   host: {
     kind: hostName,
-    required: ({ transport }) => !isVariable(transport),
-    applies: mayNetwork,
+    required: (values) => !isVariable(values.transport) && !allowsHosts(values),
+    applies: (values) => mayNetwork(values) && !(isListening(values) && allowsHosts(values)),
     icon: 'globe',
-    hint: (values) => (isListening(values) ? 'hint.listenHost' : undefined),
+    hint: (values) => (isListening(values) ? 'hint.listenHost' : allowsHosts(values) ? 'odd.defaultHost' : undefined),
   },
   port: {
     kind: portKind,
@@ -72,8 +105,43 @@ export const SETTINGS = {
     { fold: 'fold.timing' },
   ),
   ...eachWith(GATEWAY_TIMES, {
-    applies: (values) => mayNetwork(values) && protocolIn(values) !== 'w90-socket',
+    applies: (values) => mayNetwork(values) && mayModbus(values),
     blank: 'blank.unknown',
     fold: 'fold.gateway',
   }),
+  ...eachWith(
+    {
+      tolerate: {
+        kind: tolerancesKind,
+        applies: mayModbus,
+        icon: 'handshake-o',
+        choiceLabel: (what) => `tolerate.${what}`,
+        hint: 'odd.tolerate',
+      },
+      broadcast: { kind: onOff, default: false, applies: mayModbusTcp },
+      closeAfterMs: {
+        kind: integerIn(0, HOUR_MS),
+        applies: mayDialOnDemand,
+        icon: 'chain-broken',
+        suffix: 'suffix.ms',
+        blank: 'odd.never',
+        hint: 'odd.closeAfterMs',
+      },
+      allowHosts: {
+        kind: { parse: parseHostList, expected: text('kind.hosts') },
+        applies: mayAllowHosts,
+        icon: 'shield',
+        blank: 'odd.onlyHost',
+        hint: (values) => (isListening(values) ? 'odd.callers' : 'odd.hosts'),
+      },
+      greeting: { kind: anyText, applies: mayListen, icon: 'comment-o', blank: 'odd.none', hint: 'odd.greeting' },
+      bindAddress: {
+        kind: addressKind,
+        applies: (values) => mayListen(values) || mayBe(values.transport, 'udp'),
+        icon: 'laptop',
+        blank: 'odd.allAddresses',
+      },
+    },
+    { fold: 'fold.odd' },
+  ),
 } satisfies Settings;

@@ -78,7 +78,7 @@ export const gateway = defineDevice('gateway', GATEWAY, (context, settings) => {
       },
       async 'check-ports'() {
         const { endpoint } = context.connection().settings;
-        if (endpoint.transport === 'serial') throw badConfig('gateway.noHost');
+        if (endpoint.transport === 'serial' || !endpoint.host) throw badConfig('gateway.noHost');
         const checks = ports.map((port) => checkPort(endpoint.host, port, systemClock));
         return { payload: await unlessClosed(Promise.all(checks), closing.signal) };
       },

@@ -45,6 +45,17 @@ export class Meter extends Generic {
     this.animate(0);
   }
 
+  /** It also has function 43, with the three basic objects. */
+  override answer(pdu: Buffer): Buffer {
+    if (pdu[0] !== 0x2b || pdu[1] !== 0x0e) return super.answer(pdu);
+    const objects = ['remote-io', 'Simulated meter', '1.0'].flatMap((value, id) => [
+      id,
+      value.length,
+      ...Buffer.from(value),
+    ]);
+    return Buffer.of(0x2b, 0x0e, pdu[2] ?? 1, 0x01, 0, 0, 3, ...objects);
+  }
+
   override animate(second: number): void {
     const volts = Math.round(2300 + 20 * Math.sin(second / 7)) / 10;
     const amperes = Math.round(420 + 80 * Math.sin(second / 11)) / 100;

@@ -5,10 +5,11 @@ import type { Values } from '../../../lib/settings';
 import { settingRow } from '../../../editor/rows';
 import { oneOf } from '../../../lib/values';
 import { t, type TextKey } from '../../../editor/text';
+import { SETTINGS as SIMULATOR } from '../../simulator/settings';
 
 interface Preset {
   label(): string;
-  /** Never a host or a path: only the user knows which device is theirs. */
+  /** Never a real device's host or path: only the user knows which device is theirs. */
   readonly values: Values;
   readonly hint?: TextKey;
 }
@@ -36,6 +37,11 @@ const PRESETS: Readonly<Record<string, Preset>> = {
   'tgw-1': gatewayPort(1),
   'tgw-2': gatewayPort(2),
   'tgw-3': gatewayPort(3),
+  simulator: {
+    label: () => t('preset.simulator'),
+    values: { ...NETWORK, host: '127.0.0.1', port: SIMULATOR.port.default },
+    hint: 'hint.presetSimulator',
+  },
 };
 
 /** A preset only fills in the dialog, and is not saved. */

@@ -7,12 +7,20 @@ import { Draft } from '../../../editor/draft';
 import { extendRow, settingRow, settingRows } from '../../../editor/rows';
 import { t } from '../../../editor/text';
 import { findDevices, webPageLink } from '../../../editor/tools/finder';
+import { deviceName } from '../../../editor/tools/device-name';
 import { Panel } from '../../../editor/tools/panel';
 
-function verdictOf({ unit, state, model, latencyMs }: ScanResult): HTMLElement {
-  if (state === 'silent') return note('warning', t('test.silent', { unit }));
-  if (state === 'garbled') return note('warning', t('test.garbled', { unit }));
-  return note('good', t('test.present', { unit, model: model ?? t('scan.unknownModel'), ms: latencyMs ?? 0 }));
+const PROBLEMS = {
+  silent: 'test.silent',
+  garbled: 'test.garbled',
+  busy: 'test.busy',
+  dropped: 'test.dropped',
+} as const;
+
+function verdictOf(result: ScanResult): HTMLElement {
+  const { unit, state, latencyMs } = result;
+  if (state !== 'present') return note('warning', t(PROBLEMS[state], { unit }));
+  return note('good', t('test.present', { unit, model: deviceName(result), ms: latencyMs ?? 0 }));
 }
 
 export function addConnectionTest(dialog: Dialog): void {
