@@ -17,6 +17,7 @@ export interface ModuleTotals {
 /** One node's use of one module's counters, with totals beside the raw values. */
 export class CountingModule {
   private joined = false;
+  private readonly underWay = new Set<Promise<unknown>>();
 
   constructor(
     private readonly client: Client,
@@ -44,28 +45,39 @@ export class CountingModule {
     return own;
   }
 
+  /** An exchange that is still on the wire needs the totals until it has ended. */
   async close(): Promise<void> {
+    await Promise.allSettled(this.underWay);
     if (this.joined) await this.totals.own.leave(this.user);
   }
 
-  async read(selection: Selection): Promise<Reading & { pulses?: (Pulses | null)[] }> {
+  read(selection: Selection): Promise<Reading & { pulses?: (Pulses | null)[] }> {
     if (!selection.groups.includes('counters')) return this.driver.read(selection);
-    const totals = await this.open();
-    const reading = await this.driver.read(selection);
-    const pulses = reading.counters?.map((raw, channel) => (raw === null ? null : totals.report(this.user, channel)));
-    return { ...reading, pulses };
+    return this.withTotals(async (totals) => {
+      const reading = await this.driver.read(selection);
+      const pulses = reading.counters?.map((raw, channel) => (raw === null ? null : totals.report(this.user, channel)));
+      return { ...reading, pulses };
+    });
   }
 
-  async clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
+  clearCounters(channels: readonly number[]): Promise<(number | null)[]> {
     const since = this.client.bus.clock.now();
-    if (!this.joined || !this.totals.own.loaded) await this.open();
-    return this.driver.clearCounters(channels, { since });
+    return this.withTotals(() => this.driver.clearCounters(channels, { since }));
   }
 
-  /** Reads first, so that every pulse lands on one side of the reset. Returns the totals that were closed. */
-  async resetTotals(channels: readonly number[]): Promise<(number | null)[]> {
-    const totals = await this.open();
-    for (const channel of channels) await this.driver.counter(channel);
-    return upTo(INPUT_COUNT).map((channel) => (channels.includes(channel) ? totals.reset(channel) : null));
+  /** Reads first, so that every pulse lands on one side of the reset. Returns the totals just before it. */
+  resetTotals(channels: readonly number[]): Promise<(number | null)[]> {
+    return this.withTotals(async (totals) => {
+      for (const channel of channels) await this.driver.counter(channel);
+      return upTo(INPUT_COUNT).map((channel) => (channels.includes(channel) ? totals.reset(channel) : null));
+    });
+  }
+
+  /** Totals that are open are not awaited, so that a command keeps its place among the others. */
+  private withTotals<T>(work: (totals: Totals) => Promise<T>): Promise<T> {
+    const { own } = this.totals;
+    const result = this.joined && own.loaded ? work(own) : this.open().then(work);
+    this.underWay.add(result);
+    return result.finally(() => this.underWay.delete(result));
   }
 }

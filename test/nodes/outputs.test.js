@@ -1,5 +1,7 @@
 // Pulses and safe states in the nodes. Their logic is tested on fake timers, in test/unit/outputs.test.js.
 const assert = require('node:assert/strict');
+const { freePort } = require('../../scripts/node-red');
+const { TcpMaster } = require('../support/masters');
 const { deploy, simulate, useRig } = require('../support/rig');
 const { SWITCHES } = require('../support/switches');
 const { until } = require('../support/wait');
@@ -65,6 +67,21 @@ describe('pulses and safe states in a flow', () => {
       assert.equal(pulsed.overtaken, true);
     }
     for (const id of ['mapped', 'register']) await flow.fails(id, { action: 'pulse', pulseMs: 1 }, 'BAD_INPUT', /coil/);
+  });
+
+  it("a write that a server node passes on takes over from an SI-W509's pulse", async () => {
+    const sim = await simulate({ 1: 'SI-W509' }, { protocol: 'modbus-rtu' });
+    const port = await freePort();
+    const flow = await deploy(sim.connection, {
+      l: ['listener', { port }],
+      proxy: ['server', { listener: 'l', unit: 1, writable: true }],
+      p: ['si-w509', { action: 'pulse', channel: 2, pulseMs: LONG_MS }],
+    });
+    const pulsed = flow.ask('p');
+    await until(() => sim.device().relays[2] === 1);
+    const master = await until(() => TcpMaster.connect(port).catch(() => undefined));
+    assert.equal(await master.ask('05 1002 0001'), '05 01 01');
+    assert.equal((await pulsed).overtaken, true);
   });
 
   const relay = SWITCHES['an SI-W509 relay'];

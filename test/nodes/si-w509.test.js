@@ -82,6 +82,22 @@ describe('the SI-W509', () => {
       assert.deepEqual(await read(), [107, 6]);
     });
 
+    it('gives the true total for a read that is on the wire when its node closes', async () => {
+      const { sim, flow, read, pulse, redeploy } = await start({}, undefined, { timeoutMs: 5000 });
+      pulse(100);
+      await flow.ask('clear');
+      pulse(1);
+      sim.next({ delayMs: 100 });
+      const sent = [];
+      helper._RED.hooks.add('onSend.totals', (events) => void sent.push(...events.map(({ msg }) => msg.payload)));
+      afterTest(() => helper._RED.hooks.remove('onSend.totals'));
+      const ended = flow.input('n');
+      await until(() => sim.seen.length === 3);
+      await Promise.all([ended, redeploy()]);
+      await read();
+      assert.deepEqual(new Set(sent.flatMap((payload) => payload?.pulses?.[0].total ?? [])), new Set([101]));
+    });
+
     for (const type of ['full', 'nodes']) {
       it(`fault 39: keeps each node's delta over a ${type} deploy that changes the connection`, async () => {
         const { sim, flow, read, pulse } = await start({ other: counter() });
