@@ -13,6 +13,7 @@ import type { Behaviour, Context, DeviceType, Output } from './behaviour';
 import { CONNECTIONS, MAPS } from './config-types';
 import type { Connection } from './connection';
 import { registerNode, type Host, type Running } from './node-type';
+import { withOtherHosts } from './other-hosts';
 import { Outbox, type Reading, type Source } from './outbox';
 import { overrideCheck } from './overrides';
 import { Poller } from './poller';
@@ -195,7 +196,7 @@ class FlowNode implements Running {
         poll,
         failing: (error) => this.raise(source, error),
         recovered: (count) => this.host.node.log(this.say(text('node.recovered', { count }))),
-        overran: () => this.joined?.client.bus.statistics.crowded(this.pollMs),
+        overran: () => this.joined?.client.bus.statistics.overloaded(this.pollMs),
       },
       systemClock,
     );
@@ -259,5 +260,5 @@ class FlowNode implements Running {
 type Emit = (reading: Reading) => void;
 
 export function registerDevice(RED: Red, type: DeviceType): void {
-  registerNode(RED, type.name, (host) => new FlowNode(host, type));
+  registerNode(RED, type.name, (host) => withOtherHosts(host, (each) => new FlowNode(each, type)));
 }

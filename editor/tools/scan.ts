@@ -7,10 +7,14 @@ import { button, note, table, type Child } from '../dom';
 import { Draft } from '../draft';
 import { extendRow, settingRow } from '../rows';
 import { say, t } from '../text';
+import { deviceName } from './device-name';
 import { Panel, type Run } from './panel';
 
-function unitRow({ unit, state, model, latencyMs }: ScanResult, pick?: (unit: number) => void): Child[] {
-  const device = state === 'garbled' ? note('warning', t('scan.garbled')) : (model ?? t('scan.unknownModel'));
+const PROBLEMS = { garbled: 'scan.garbled', busy: 'scan.busy', dropped: 'scan.dropped' } as const;
+
+function unitRow(result: ScanResult, pick?: (unit: number) => void): Child[] {
+  const { unit, state, latencyMs } = result;
+  const device = state === 'present' || state === 'silent' ? deviceName(result) : note('warning', t(PROBLEMS[state]));
   const latency = latencyMs === null ? '' : t('common.ms', { ms: latencyMs });
   return [String(unit), device, latency, pick ? button('check', t('tool.use'), () => pick(unit)) : ''];
 }

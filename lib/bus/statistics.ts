@@ -105,11 +105,11 @@ export class Statistics {
   failed(error: IoError): void {
     this.lastError = { error, timestamp: this.clock.wall() };
     this.firstError ??= this.lastError;
-    if (error.code === 'EXPIRED' || error.code === 'QUEUE_FULL') this.crowded(0);
+    if (error.code === 'EXPIRED' || error.code === 'QUEUE_FULL') this.overloaded(0);
   }
 
   /** A request found no room, or a poll with this period found the one before it still running. */
-  crowded(periodMs: number): void {
+  overloaded(periodMs: number): void {
     this.overloadedUntil = Math.max(this.overloadedUntil, this.clock.now() + Math.max(2000, 3 * periodMs));
   }
 
