@@ -4,6 +4,8 @@ const net = require('node:net');
 const { freePort } = require('../scripts/node-red');
 const { FLOWS, inNodeRed, onTab, tcpDevices } = require('./harness');
 
+const ROUNDS = 31;
+const ROUND_MS = 250;
 const REGISTERS = 44;
 const READ = Buffer.from('00010000000601040141002c', 'hex');
 const REPLY_BYTES = 9 + 2 * REGISTERS;
@@ -59,20 +61,20 @@ function flowOf({ ours, proxy, peer, device }) {
 }
 
 /** `report(name, figure, met)` prints one line. */
-async function server({ blockPort }, report, { rounds = 7, roundMs = 2000 } = {}) {
+async function server({ blockPort }, report) {
   const ports = { ours: await freePort(), peer: await freePort(), proxy: await freePort(), device: blockPort };
   const rates = { ours: [], peer: [], 'ours, 32 masters': [], 'peer, 32 masters': [] };
   const times = { proxy: [], device: [] };
   await inNodeRed(flowOf(ports), async () => {
     // The first round warms up. All take turns, so that a change in the machine's load falls on all.
-    for (let round = 0; round <= rounds; round++) {
+    for (let round = 0; round <= ROUNDS; round++) {
       for (const [name, list] of Object.entries(rates)) {
         const [who, many] = name.split(',');
-        const reads = await Promise.all(Array.from({ length: many ? 32 : 1 }, () => readFor(roundMs, ports[who])));
-        if (round > 0) list.push((1000 * reads.flat().length) / roundMs);
+        const reads = await Promise.all(Array.from({ length: many ? 32 : 1 }, () => readFor(ROUND_MS, ports[who])));
+        if (round > 0) list.push((1000 * reads.flat().length) / ROUND_MS);
       }
       for (const [who, list] of Object.entries(times)) {
-        const reads = await readFor(roundMs, ports[who]);
+        const reads = await readFor(ROUND_MS, ports[who]);
         if (round > 0) list.push(reads);
       }
     }
@@ -92,7 +94,7 @@ async function server({ blockPort }, report, { rounds = 7, roundMs = 2000 } = {}
 
 if (require.main === module) {
   const print = (name, figure, met) => console.log(`${name.padEnd(44)} ${figure}  [${met ? 'met' : 'MISSED'}]`);
-  tcpDevices().then((devices) => server(devices, print, { rounds: 3, roundMs: 1000 }).finally(devices.stop));
+  tcpDevices().then((devices) => server(devices, print).finally(devices.stop));
 }
 
 module.exports = { server };

@@ -5,7 +5,7 @@ import { hostName, integerIn, isBlank, onOff, oneOf, textOf, type Kind } from '.
 import { MODBUS_PROTOCOLS, NAME, SERIAL_PROTOCOLS, eachWith, portKind } from '../../settings/common';
 import { SERIAL_PORT, isSerial, protocolIn } from '../../settings/serial';
 
-const hostListKind: Kind<string[]> = { parse: parseHostList, expected: text('kind.callers') };
+const hostListKind: Kind<string[]> = { parse: parseHostList, expected: text('kind.hosts') };
 
 const mayNetwork = (values: Values): boolean => !isSerial(values);
 const isLocal = ({ bindAddress }: Values): boolean => /^(?:|127\..*|::1|localhost)$/.test(textOf(bindAddress));
@@ -29,14 +29,12 @@ export const SETTINGS = {
     kind: hostName,
     default: '127.0.0.1',
     applies: mayNetwork,
-    label: 'listener.bindAddress',
     icon: 'globe',
     hint: (values) => (isLocal(values) ? 'listener.localHint' : undefined),
   },
   allowHosts: {
     kind: hostListKind,
     applies: mayNetwork,
-    label: 'listener.allowHosts',
     icon: 'shield',
     blank: 'listener.anyHost',
     hint: (values) => (!isLocal(values) && isBlank(values.allowHosts) ? 'listener.openHint' : 'listener.hostsHint'),
