@@ -48,12 +48,14 @@ class Broker {
     await eventually(() => accepts(this.port), 'Mosquitto to listen');
   }
 
-  /** A client with `heard`: every message on the broker, in order. */
-  async listen() {
-    const client = await mqtt.connectAsync(`mqtt://127.0.0.1:${this.port}`, { reconnectPeriod: 0 });
+  /** A client with `heard`: every message on the broker, in order. With a name, its session outlasts a restart. */
+  async listen(clientId) {
+    const session = clientId ? { clientId, clean: false } : {};
+    const client = mqtt.connect(`mqtt://127.0.0.1:${this.port}`, { reconnectPeriod: 0, ...session });
     this.#clients.push(client);
     client.heard = [];
     client.on('message', (topic, payload, { retain }) => client.heard.push({ topic, text: String(payload), retain }));
+    await once(client, 'connect');
     await client.subscribeAsync('#', { qos: 1 });
     return client;
   }
@@ -69,4 +71,27 @@ class Broker {
   }
 }
 
-module.exports = { Broker };
+/** A way to the broker. While `isCut`, nothing passes and no socket closes, as with a cut network cable. */
+async function cableTo(broker) {
+  const sockets = new Set();
+  const server = net.createServer((near) => {
+    const far = net.connect(broker.port, '127.0.0.1');
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      sockets.add(from);
+      from.on('data', (bytes) => cable.isCut || to.write(bytes));
+      from.on('error', () => undefined).on('close', () => to.destroy());
+    }
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const remove = () => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  };
+  const cable = { port: server.address().port, isCut: false, remove };
+  return cable;
+}
+
+module.exports = { Broker, cableTo };

@@ -1,6 +1,9 @@
 // What each example must do, by its file's name. A check gets the running flow, and presses every button in it.
 const assert = require('node:assert/strict');
+const fs = require('node:fs');
 const { isDeepStrictEqual } = require('node:util');
+const { eventually } = require('./examples');
+const { SERVER_CHECKS } = require('./examples-server');
 
 const equalTo = (expected) => (actual) => isDeepStrictEqual(actual, expected);
 const bits = (text) => [...text].map((digit) => digit === '1');
@@ -8,6 +11,12 @@ const bits = (text) => [...text].map((digit) => digit === '1');
 async function pressFor(run, button, node, expected) {
   await run.press(button);
   assert.deepEqual(await run.payload(node), expected, button);
+}
+
+/** Waits until the node called "Alarm" hears of this state. */
+async function alarmIs(run, topic, state) {
+  const { payload } = await run.message('Alarm', (each) => each.topic === topic && each.alarm.state === state);
+  assert.equal(payload, state !== 'normal');
 }
 
 async function demo(run) {
@@ -26,13 +35,64 @@ async function demo(run) {
 }
 
 async function vibration(run) {
-  await run.payload('All clear', ({ sensor }) => sensor === 'fan');
-  await pressFor(run, 'Shake the pump', 'Alarm', { sensor: 'pump', condition: 'high' });
-  await run.payload('All clear', ({ sensor }) => sensor === 'pump');
-  await pressFor(run, "Flatten the fan's battery", 'Alarm', { sensor: 'fan', condition: 'stale' });
+  const allAre = async (state) => {
+    for (const name of ['pump', 'fan', 'compressor']) await alarmIs(run, `vibration/${name}`, state);
+  };
+  await allAre('normal');
+  await run.press('Shake the pump');
+  await alarmIs(run, 'vibration/pump', 'high');
+  await run.press("Empty the fan's battery");
+  await alarmIs(run, 'vibration/pump', 'normal');
+  await alarmIs(run, 'vibration/fan', 'unknown');
   await run.status('Vibration', ({ text }) => text === '2/3 live');
-  await pressFor(run, "Replace the fan's battery", 'All clear', { sensor: 'fan', condition: 'normal' });
-  assert.equal(run.received('Alarm').length, 2);
+  await run.press("Replace the fan's battery");
+  await alarmIs(run, 'vibration/fan', 'normal');
+  assert.equal(run.received('Alarm').length, 7);
+  assert.deepEqual(run.received('Errors'), []);
+  await run.press('Cut the RS-485 line');
+  await allAre('unknown');
+  await run.press('Repair the line');
+  await allAre('normal');
+}
+
+async function fiveMeters(run) {
+  for (const unit of [1, 2, 3, 4, 5]) {
+    const { device, payload } = await run.message('Readings', ({ topic }) => topic === `meter/${unit}`);
+    assert.ok(device.unit === unit && Math.abs(payload.voltage - 230) <= 2);
+    await alarmIs(run, `meter/${unit}`, 'normal');
+  }
+  await run.press('Unplug meter 3');
+  await alarmIs(run, 'meter/3', 'unknown');
+  await run.press('Plug it in again');
+  await alarmIs(run, 'meter/3', 'normal');
+  assert.equal(run.received('Alarm').length, 7, 'the other meters had no alarm');
+}
+
+async function doorPulse(run) {
+  const pulse = async (button) => {
+    await run.press(button);
+    await run.payload('Relay moved', equalTo({ relays: bits('100000') }));
+    await run.payload('Relay moved', equalTo({ relays: bits('000000') }));
+    assert.equal(await run.payload('Pulse ended'), false);
+  };
+  await run.status('Lock on RL0', ({ text }) => text === 'off');
+  await pulse('Open the door');
+  await pulse('Press the button');
+  await run.press('Release it');
+  await pulse('Open the door');
+  const topics = run.received('Lock on RL0').map(({ topic }) => topic);
+  assert.deepEqual(topics, [undefined, 'door/button', undefined], 'the start and the release are no rising edge');
+}
+
+async function csvLog(run) {
+  const { filename } = run.node('Log file');
+  const read = () => (fs.existsSync(filename) ? fs.readFileSync(filename, 'utf8') : '');
+  await eventually(() => /compressor\/composite,.+\r\n/.test(read()), 'the last sensor in the file');
+  const [heading, ...rows] = read().split('\r\n');
+  assert.equal(heading, 'time,sensor,state,topic,value');
+  const [time, sensor, state, , value] = rows.find((row) => row.includes('vibration/fan/composite')).split(',');
+  assert.ok(Math.abs(Date.parse(time) - Date.now()) < 120_000 && Number(value) > 0);
+  assert.match(`${sensor} ${state}`, /^fan (unconfirmed|live)$/);
 }
 
 async function meter(run) {
@@ -59,9 +119,9 @@ async function siW509(run) {
   }
   await pressFor(run, 'All off', 'Confirmed', bits('000000'));
   await run.press('DI2 high');
-  await point('w509/inputs/2', true);
+  await point('w509/guard', true);
   await run.press('DI2 low');
-  await point('w509/inputs/2', false);
+  await point('w509/guard', false);
   await pressFor(run, 'Clear counter DI2', 'Answer', 1);
   await pressFor(run, 'Identify', 'Answer', { model: 'W509', firmware: '00-20191126', unit: 1, baudRate: 115200 });
   await run.press('Read the settings');
@@ -72,7 +132,7 @@ async function w90(run) {
   await run.payload('State', ({ outputs }) => isDeepStrictEqual(outputs, bits('00000000')));
   for (const [button, value] of Object.entries({ 'DI3 high': true, 'DI3 low': false })) {
     await run.press(button);
-    await run.message('Edges', ({ changes }) => changes.some(equalTo({ channel: 3, value })));
+    await run.message('Edges', ({ topic, payload }) => topic === 'w90/gate' && payload === value);
   }
   for (const [button, state] of Object.entries({ On: true, Off: false, Toggle: true })) {
     await pressFor(run, button, 'Confirmed', state);
@@ -105,13 +165,13 @@ async function gateway(run) {
     'Unplug the meter': 'UNIT_SILENT',
     'Cut the RS-485 line': 'ALL_SILENT',
     "Garble the meter's replies": 'CRC_ERRORS',
-    'Outlast the Slave Timeout': 'SLAVE_TIMEOUT_SHORT',
+    'Reply too slowly': 'SLAVE_TIMEOUT_SHORT',
     "Close the gateway's ports": 'CONNECTION_REFUSED',
   })) {
     await run.press(button);
     await run.payload('Findings', ({ findings }) => findings.some(({ code }) => code === expected));
     await run.message('Errors');
-    await run.press('Cure everything');
+    await run.press('End all faults');
     await run.payload('Findings', isHealthy);
   }
 }
@@ -122,6 +182,7 @@ async function inputToRelay(run) {
   await pressFor(run, 'Power-cycle the SI-W509', 'Relay moved', { relays: bits('000000') });
   await run.payload('Relay moved', equalTo({ relays: bits('100000') }));
   await pressFor(run, 'DI3 low', 'Relay moved', { relays: bits('000000') });
+  await pressFor(run, 'DI3 high', 'Relay moved', { relays: bits('100000') });
 }
 
 async function productionCounter(run) {
@@ -153,7 +214,6 @@ async function productionCounter(run) {
 async function dashboard(run) {
   assert.equal((await fetch(`${run.nodeRed.url}/dashboard/plant`)).status, 200);
   assert.ok((await run.payload('Vibration chart')).composite > 0);
-  await run.payload('Production chart', (perMinute) => perMinute > 0);
   await run.payload('Parts counted', ({ pulses }) => pulses[0].total > 0);
   assert.equal((await run.payload('Humidity')).humidity, 45);
   await run.payload('Bus', ({ link }) => link.state === 'connected');
@@ -164,6 +224,10 @@ async function dashboard(run) {
     await run.payload(name, equalTo(true));
     assert.equal(run.received(`Relay RL${channel}`).length, 1, 'a reading became a command');
   }
+  // The simulator makes 180 parts a minute, and between 2 and 4 in each second.
+  await run.payload('Production chart', (perMinute) => Math.abs(perMinute - 180) <= 10);
+  assert.ok(run.received('Banner').every(({ anyAlarm }) => !anyAlarm));
+
   run.sendTo('Simulated devices', { unit: 2, payload: { faults: { exception: 4 } } });
   await run.message('Errors');
   run.sendFrom('Conveyor', { payload: false });
@@ -171,32 +235,35 @@ async function dashboard(run) {
   run.sendTo('Simulated devices', { payload: { faults: false } });
   assert.equal(await run.payload('Conveyor'), true);
   assert.equal(run.received('Relay RL0').length, 2);
+
+  await run.press('Cut the RS-485 line');
+  await run.message('Banner', ({ topic, anyAlarm }) => topic === 'vibration/pump' && anyAlarm);
+  await run.press('Repair the line');
+  await run.message('Banner', ({ anyAlarm }) => !anyAlarm);
 }
 
 /** As far as it goes with no broker; the system tests have one. */
 async function mqttBridge(run) {
-  const published = (topic, fits = () => true) =>
-    run.message('Publish', (each) => each.topic === `remote-io/site-1/${topic}` && fits(each.payload));
-  await published('readings/vibration/pump', ({ state, values }) => state === 'live' && values.composite > 0);
-  assert.deepEqual((await published('readings/io')).payload.values.relays, bits('000000'));
-  await published('status', ({ link }) => link.state === 'connected');
-  await run.press('Every 10 minutes');
-  await run.message('Forget old ids');
+  await run.status('Bridge', ({ fill, text }) => fill === 'red' && /^buffered: \d+$/.test(text));
   for (const [button, value] of Object.entries({ 'RL0 on': true, 'RL0 off': false })) {
     await run.press(button);
-    const command = await run.payload('Send a command');
-    assert.deepEqual([command.relay, command.value], [0, value]);
-    run.sendFrom('Commands', { payload: command, retain: false });
-    const { id, outcome } = await run.payload('Result');
-    assert.deepEqual([id, outcome], [command.id, 'refused'], 'a bridge that has never connected takes no command');
+    const { topic, payload } = await run.message('Publish');
+    assert.deepEqual([topic, payload.relay, payload.value], ['remote-io/site-1/commands/io', 0, value]);
+    run.sendFrom('Commands', { topic, payload, retain: false });
+    await run.message('Bridge', ({ retain }) => retain === false);
   }
-  assert.deepEqual(run.received('Relay moved'), []);
+  run.fromNow();
+  await run.message('Bridge', ({ topic }) => topic === 'io');
+  assert.deepEqual(run.received('Set the relay'), [], 'a bridge that has never connected takes no command');
 }
 
 /** `causesErrors`: the check makes a device fail. Any other example must run without one. */
 const CHECKS = {
   demo: { check: demo },
-  'iWSN vibration monitoring': { check: vibration },
+  'iWSN vibration monitoring': { check: vibration, causesErrors: true },
+  'Five meters on one map': { check: fiveMeters, causesErrors: true },
+  'Door pulse': { check: doorPulse },
+  'Log to a CSV file': { check: csvLog },
   'Meter through a register map': { check: meter },
   'SI-W509 inputs and relays': { check: siW509 },
   'W90 inputs and outputs': { check: w90 },
@@ -205,6 +272,7 @@ const CHECKS = {
   'Production counter by shift': { check: productionCounter },
   'Dashboard with charts and switches': { check: dashboard, causesErrors: true },
   'MQTT bridge': { check: mqttBridge },
+  ...SERVER_CHECKS,
 };
 
 module.exports = { CHECKS };

@@ -5,6 +5,7 @@ const dgram = require('node:dgram');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const net = require('node:net');
+const os = require('node:os');
 const path = require('node:path');
 const readline = require('node:readline');
 const { root, startNodeRed } = require('../../scripts/node-red');
@@ -39,7 +40,13 @@ async function freeBlock() {
   }
 }
 
-/** A copy of the flows on ports that are free, with any MQTT broker at `brokerPort`. */
+function scratchFile(name) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'remote-io-example-'));
+  process.once('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
+  return path.join(folder, name);
+}
+
+/** A copy of the flows on ports that are free, with any MQTT broker at `brokerPort`, and files in a temporary folder. */
 async function onFreePorts(flows, brokerPort) {
   const blocks = new Map();
   for (const { type, port } of flows) {
@@ -48,6 +55,7 @@ async function onFreePorts(flows, brokerPort) {
   const move = (port) => blocks.get(Math.floor(port / BLOCK)) + (port % BLOCK);
   return flows.map((node) => {
     if (node.type === 'mqtt-broker') return { ...node, port: brokerPort ?? assert.fail('A broker port is needed') };
+    if (node.type === 'file') return { ...node, filename: scratchFile(node.filename) };
     if (!node.type.startsWith('remote-io-')) return node;
     const keys = ['port', 'ports', 'searchPort', 'replyPort'].filter((key) => node[key]);
     const moved = (key) => String(node[key]).replace(/\d+/g, (port) => move(Number(port)) || port);

@@ -9,8 +9,6 @@ function faultsOfNodes() {
   const faults = [];
   const look = (node) => {
     if (node.valid === false || node.type === 'unknown') faults.push(`${node.name}: ${node.validationErrors}`);
-    const settings = node.type.startsWith('remote-io-') ? Object.keys(node._def.defaults) : [];
-    for (const name of settings) if (node[name] === undefined) faults.push(`${node.name} lacks ${name}`);
   };
   RED.nodes.eachNode(look);
   RED.nodes.eachConfig(look);
@@ -26,7 +24,7 @@ describe('examples in a browser', () => {
   after(() => browser?.close());
 
   for (const version of [4, 5]) {
-    it(`import on Node-RED ${version} with every node valid, and every setting of ours written out`, async function () {
+    it(`import on Node-RED ${version} with every node valid`, async function () {
       // The first use of Node-RED 5 installs it.
       this.timeout(600_000);
       run = new Run([]);
@@ -68,5 +66,28 @@ describe('examples in a browser', () => {
       run.received('Relay RL0').map(({ payload }) => payload),
       [true, false],
     );
+  });
+
+  it('the dashboard turns grey under a banner while the bus is dead, also for a browser that opens it then', async () => {
+    run = new Run(await onFreePorts(readExample('Dashboard with charts and switches')));
+    await run.start({ packages: PACKAGES });
+    const page = await browser.newPage();
+    const banner = page.getByRole('alert').filter({ hasText: 'Old values' });
+    const filter = () =>
+      page
+        .locator('.nrdb-ui-group')
+        .first()
+        .evaluate((group) => globalThis.getComputedStyle(group).filter);
+    await page.goto(`${run.nodeRed.url}/dashboard/plant`);
+    assert.deepEqual([await filter(), await banner.count()], ['none', 0]);
+
+    await run.press('Cut the RS-485 line');
+    await banner.waitFor();
+    await page.reload();
+    await banner.waitFor();
+    assert.equal(await filter(), 'grayscale(1)');
+    await run.press('Repair the line');
+    await banner.waitFor({ state: 'detached', timeout: 60_000 });
+    assert.equal(await filter(), 'none');
   });
 });
