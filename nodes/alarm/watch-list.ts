@@ -6,6 +6,7 @@ import { pathsDownTo } from '../../runtime/topics';
 import { Watch, type Change, type Rules } from './watch';
 
 export const MOST_TOPICS = 50_000;
+const LONGEST_TOPIC = 1000;
 
 /** What a message is about. The topic is empty if it has none. */
 export interface Subject {
@@ -106,6 +107,7 @@ export class WatchList {
 
   private add(subject: Subject): Entry {
     const { topic } = subject;
+    if (topic.length > LONGEST_TOPIC) throw badInput('alarm.longTopic', { most: LONGEST_TOPIC, topic: quote(topic) });
     for (const each of this.standInsFor(subject)) if (!each.watch.state) this.remove(each);
     if (this.all.size >= MOST_TOPICS) throw badInput('alarm.tooManyTopics', { most: MOST_TOPICS, topic: quote(topic) });
     const watch = new Watch(this.rules, this.clock, (change) => this.onTimer(this.changed(entry, change)));

@@ -40,6 +40,8 @@ export class Memory {
   readonly backlog = new Backlog(0);
   /** By topic under the site. */
   readonly latest = new Map<string, Latest>();
+  /** By `Clock.now`. */
+  awaySince: number | undefined;
 }
 
 interface Connected {
@@ -63,14 +65,14 @@ const REFRESH_AFTER_MS = 5000;
 const MOST_TOPICS = 100_000;
 
 export class Publisher {
-  private state: Connected | { readonly is: 'away'; readonly since: number };
+  private state: Connected | { readonly is: 'away' } = { is: 'away' };
   private cancelTick: Cancel;
 
   constructor(
     private readonly parts: Parts,
     private readonly memory: Memory,
   ) {
-    this.state = { is: 'away', since: parts.clock.now() };
+    memory.awaySince ??= parts.clock.now();
     this.cancelTick = parts.clock.after(0, this.tick);
   }
 
@@ -104,6 +106,9 @@ export class Publisher {
   /** The MQTT Out node may be closing too, so what is not confirmed yet is sent again after the deploy. */
   stop(): void {
     this.cancelTick();
+    if (this.state.is !== 'connected') return;
+    // The deploy may have removed the nodes that sent these.
+    this.memory.latest.clear();
     this.disconnect();
   }
 
@@ -131,7 +136,7 @@ export class Publisher {
         broker,
         since: clock.wall(),
         outdated: new Set(this.memory.latest.keys()),
-        refreshAt: now + Math.min(now - this.state.since, REFRESH_AFTER_MS),
+        refreshAt: now + Math.min(now - (this.memory.awaySince ?? now), REFRESH_AFTER_MS),
         nextReportAt: now,
         hasReported: false,
       };
@@ -140,7 +145,8 @@ export class Publisher {
   }
 
   private disconnect(): void {
-    this.state = { is: 'away', since: this.parts.clock.now() };
+    this.state = { is: 'away' };
+    this.memory.awaySince = this.parts.clock.now();
     this.memory.backlog.connectionLost();
   }
 

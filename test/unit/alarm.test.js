@@ -139,8 +139,9 @@ describe('alarm states', () => {
     assert.equal(list.alarms, 2);
   });
 
-  it('refuses one topic too many, and goes on watching the others', () => {
+  it('refuses a very long topic and one topic too many, and goes on watching the others', () => {
     const { read } = watching({ above: 10 });
+    assert.throws(() => read(1, 'a/'.repeat(501)), { code: 'BAD_INPUT' });
     for (let index = 0; index < MOST_TOPICS; index++) read(1, `t${index}`);
     assert.throws(() => read(1, 'more'), { code: 'BAD_INPUT' });
     assert.equal(read(11, 't0'), 't0 high');

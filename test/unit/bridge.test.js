@@ -26,7 +26,7 @@ function bridge(limit = 1000) {
   const publisher = new Publisher({ site: 's', clock, broker: () => broker, send, onTick() {} }, memory);
   const on = (topic) => heard.filter((each) => each.topic === `s/${topic}`).map(({ payload }) => payload);
   const read = (...values) => values.forEach((value) => publisher.reading('a', String(value)));
-  return { broker, heard, on, read, publisher, backlog: memory.backlog, pass: clock.pass };
+  return { broker, heard, on, read, publisher, memory, backlog: memory.backlog, pass: clock.pass };
 }
 
 describe("the bridge's buffer", () => {
@@ -102,6 +102,14 @@ describe("the bridge's buffer", () => {
     for (let count = 0; count < 500; count++) await pass(2, read(count));
     await pass(2000);
     assert.deepEqual([backlog.dropped, backlog.unconfirmed], [0, 0]);
+  });
+
+  it('after a deploy, keeps unconfirmed readings, but not the topics of nodes that may be gone', async () => {
+    const { read, publisher, pass, backlog, memory } = bridge();
+    await pass(1000);
+    read(1);
+    publisher.stop();
+    assert.deepEqual([backlog.waiting, memory.latest.size], [1, 0]);
   });
 
   it('brings retained topics up to date that get nothing new, but not for a device that is offline', async () => {
