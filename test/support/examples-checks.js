@@ -130,6 +130,8 @@ async function siW509(run) {
 
 async function w90(run) {
   await run.payload('State', ({ outputs }) => isDeepStrictEqual(outputs, bits('00000000')));
+  // DI0 changes by itself. Its first edge shows that the node has a state to compare with.
+  await run.message('Edges');
   for (const [button, value] of Object.entries({ 'DI3 high': true, 'DI3 low': false })) {
     await run.press(button);
     await run.message('Edges', ({ topic, payload }) => topic === 'w90/gate' && payload === value);
