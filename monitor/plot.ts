@@ -1,11 +1,6 @@
+import type { Second } from '../admin/monitor-route';
 import { el, svg } from '../editor/dom';
 import { t } from '../editor/text';
-
-export interface Second {
-  exchanges: number;
-  errors: number;
-  slowestMs: number;
-}
 
 const LATENCY_HEIGHT = 48;
 const ERROR_HEIGHT = 14;

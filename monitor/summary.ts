@@ -2,6 +2,11 @@ import type { StatusReport, UnitReport } from '../lib/diagnostics/status';
 import { el, note, table, type Tone } from '../editor/dom';
 import { t } from '../editor/text';
 
+export interface Problem {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+}
+
 const STATE_TONES = {
   connected: 'good',
   connecting: 'warning',
@@ -15,12 +20,16 @@ function stateNote(state: keyof typeof STATE_TONES): HTMLElement {
   return note(STATE_TONES[state], t(`state.${state}`));
 }
 
-function timeOf(timestamp: number): string {
+export function timeOf(timestamp: number): string {
   return new Date(timestamp).toLocaleString(RED.i18n.lang(), { dateStyle: 'short', timeStyle: 'medium' });
 }
 
-function figure(label: string, value: string): HTMLElement {
+export function figure(label: string, value: string): HTMLElement {
   return el('div', '', el('b', '', value), el('span', '', label));
+}
+
+export function section(title: string, content: HTMLElement): HTMLElement {
+  return Object.assign(el('details', 'rio-fold', el('summary', '', title), content), { open: true });
 }
 
 export function linkSummary({ link, queue, latencyMs }: StatusReport): HTMLElement[] {
@@ -34,10 +43,14 @@ export function linkSummary({ link, queue, latencyMs }: StatusReport): HTMLEleme
   return [el('div', 'rio-line rio-footer', stateNote(link.state), since), el('div', 'rio-figures', ...figures)];
 }
 
-export function findings({ findings, lastError }: StatusReport): HTMLElement[] {
-  const notes = findings.map(({ severity, message }) => note(severity, message));
+export function problemNotes(problems: readonly Problem[]): HTMLElement[] {
+  if (problems.length === 0) return [note('good', t('monitor.healthy'))];
+  return problems.map(({ severity, message }) => note(severity, message));
+}
+
+export function lastErrorNote({ lastError }: StatusReport): HTMLElement {
   const last = lastError && t('monitor.lastError', { time: timeOf(lastError.timestamp), message: lastError.message });
-  return [...(notes.length > 0 ? notes : [note('good', t('monitor.healthy'))]), el('div', 'rio-remark', last ?? '')];
+  return el('div', 'rio-remark', last ?? '');
 }
 
 function errorsOf({ timeouts, badFrames, lateReplies, exceptions }: UnitReport): HTMLElement {

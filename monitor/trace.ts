@@ -10,12 +10,17 @@ interface Entry {
   /** As it is filtered and copied. */
   readonly text: string;
   readonly failed: boolean;
+  readonly line?: TraceLine;
 }
 
-function entryOf({ timestamp, direction, unit, hex, meaning, failed }: TraceLine): Entry {
+/** A listener's lines name their client. */
+function entryOf(line: TraceLine & { client?: string }): Entry {
+  const { timestamp, direction, unit, hex, meaning, failed, client } = line;
   const date = new Date(timestamp);
   const time = `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
-  const about = [direction === 'out' ? '→' : '←', ...(unit === null ? [] : [`#${unit}`]), meaning].join(' ');
+  const about = [direction === 'out' ? '→' : '←', client, unit !== null && `#${unit}`, meaning]
+    .filter(Boolean)
+    .join(' ');
   const heading = el('div', '', el('time', '', time), ' ', about);
   const element = el(
     'div',
@@ -23,7 +28,7 @@ function entryOf({ timestamp, direction, unit, hex, meaning, failed }: TraceLine
     heading,
     el('div', 'rio-code', hex),
   );
-  return { element, failed, text: [time, about, hex].join('\t') };
+  return { element, failed, line, text: [time, about, hex].join('\t') };
 }
 
 function gapOf(count: number): Entry {
@@ -65,6 +70,10 @@ export class TraceView {
     const heading = el('div', 'rio-heading', el('span', '', t('trace.title')), onlyFailed);
     const tools = el('div', 'rio-line', this.filter, this.pause, copy, clear);
     this.element = el('div', 'rio-trace', heading, tools, this.lines);
+  }
+
+  get frames(): TraceLine[] {
+    return this.entries.flatMap(({ line }) => line ?? []);
   }
 
   reset(): void {

@@ -1,6 +1,8 @@
 /* global document */
 const assert = require('node:assert/strict');
-const { startNodeRed } = require('../../scripts/node-red');
+const fs = require('node:fs');
+const net = require('node:net');
+const { freePort, startNodeRed } = require('../../scripts/node-red');
 const { launchBrowser, openEditor } = require('../support/browser');
 const { config, flowOf, plant } = require('../support/editor-flows');
 const { sleep, until } = require('../support/wait');
@@ -10,15 +12,27 @@ const WATCH_MS = 1500;
 
 for (const version of [4, 5]) {
   describe(`the bus monitor on Node-RED ${version}`, () => {
-    let browser, nodeRed, editor, page, monitor, requests;
+    let browser, nodeRed, editor, page, monitor, requests, listenerPort;
     const show = () => editor.invoke('remote-io:show-bus-monitor');
+    const finding = () => monitor.locator('.rio-details').getByText(/Unit 9 has not answered/);
+    const choose = async (name) => {
+      await show();
+      await monitor.getByRole('button', { name }).click();
+    };
 
     before(async () => {
+      const { port, nodes } = await plant();
+      listenerPort = await freePort();
       const flows = flowOf([
-        ...(await plant()).nodes,
+        config('quiet', 'connection', { name: 'Office', host: '127.0.0.1', port }),
+        config('office', 'modbus', { connection: 'quiet', unit: 3, table: 'input', address: 0, pollMs: 1000 }),
+        ...nodes.map((node) => (node.id === 'line' ? { ...node, name: 'Hall' } : node)),
+        config('served', 'map', { fields: [{ name: 'level', address: 0 }] }),
+        config('server', 'server', { listener: 'scada', map: 'served', unit: 1 }),
         config('meter', 'modbus', { connection: 'line', unit: 3, table: 'input', address: 0, pollMs: 100 }),
         config('missing', 'modbus', { connection: 'line', unit: 9, address: 0, pollMs: 100 }),
       ]);
+      flows.push(config('scada', 'listener', { name: 'SCADA', port: listenerPort }));
       [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ version, flows })]);
     });
     beforeEach(async () => {
@@ -62,10 +76,10 @@ for (const version of [4, 5]) {
     });
 
     it('shows health, findings and frames, which can be paused, filtered and copied', async () => {
-      await show();
+      await choose(/Hall/);
       await monitor.getByRole('row', { name: /3 Online/ }).waitFor();
       await monitor.getByRole('row', { name: /9 Offline/ }).waitFor();
-      await monitor.getByText(/Unit 9 has not answered/).waitFor();
+      await finding().waitFor();
       assert.notEqual(await monitor.locator('.rio-plot-errors path').getAttribute('d'), '');
       await monitor.getByText('#3 reply after').first().waitFor();
 
@@ -81,12 +95,73 @@ for (const version of [4, 5]) {
       }
     });
 
-    it('keeps the frames in view below long findings', async () => {
+    it('starts with all connections, the worst first', async () => {
       await show();
-      await monitor.getByText(/Unit 9 has not answered/).waitFor();
-      await monitor.evaluate((pane) => (pane.style.height = '530px'));
-      const [whole, frames] = await Promise.all([monitor.boundingBox(), monitor.locator('.rio-frames').boundingBox()]);
-      assert.ok(Math.min(frames.height, whole.y + whole.height - frames.y) >= 150);
+      const rows = monitor.locator('.rio-brief');
+      await rows
+        .first()
+        .getByText(/Unit 9 has not answered/)
+        .waitFor();
+      assert.match(await rows.first().innerText(), /Hall[^]*Units online: 1 of 2/);
+      assert.equal(await rows.count(), 3);
+      assert.deepEqual(
+        requests.filter((url) => url.includes('after=')),
+        [],
+      );
+    });
+
+    it('cuts nothing off in the pane as it comes, and opens large', async () => {
+      await choose(/Hall/);
+      await finding().waitFor();
+      const pane = await monitor.boundingBox();
+      for (const part of ['.rio-figures', '.rio-table', '.rio-plot-errors', '.rio-frames']) {
+        await monitor
+          .locator(part)
+          .first()
+          .evaluate((element) => element.scrollIntoView({ block: 'nearest' }));
+        const { x, y, width, height } = await monitor.locator(part).first().boundingBox();
+        assert.ok(height > 10 && x + width <= pane.x + pane.width && y + height <= pane.y + pane.height + 1, part);
+      }
+      await editor.button('Open large').click();
+      const large = page.locator('.rio-tray .rio-monitor');
+      await large.getByText('#3 reply after').first().waitFor();
+      assert.ok((await large.locator('.rio-frames').boundingBox()).height > 600);
+      await page.locator('.red-ui-tray').getByRole('button', { name: 'Close' }).click();
+      await large.waitFor({ state: 'detached' });
+    });
+
+    it('saves a report as one file', async () => {
+      await choose(/Hall/);
+      await finding().waitFor();
+      await monitor.getByText('#3 reply after').first().waitFor();
+      const [file] = await Promise.all([page.waitForEvent('download'), editor.button('Save a report').click()]);
+      const { versions, settings, findings, identities, frames } = JSON.parse(fs.readFileSync(await file.path()));
+      assert.match(file.suggestedFilename(), /^remote-io-report-.*\.json$/);
+      assert.equal(versions['remote-io'], require('../../package.json').version);
+      assert.equal(parseInt(versions['node-red']), version);
+      assert.ok(Object.values(versions).every(Boolean));
+      assert.deepEqual([settings.endpoint.host, settings.timeoutMs], ['127.0.0.1', 250]);
+      assert.ok(findings.some(({ unit }) => unit === 9));
+      assert.deepEqual(
+        identities.map(({ unit, state }) => [unit, state]),
+        [
+          [3, 'present'],
+          [9, undefined],
+        ],
+      );
+      assert.ok(frames.some(({ hex }) => hex.endsWith('03 04 00 00 00 01')));
+    });
+
+    it("shows a listener's clients and frames", async () => {
+      await choose(/SCADA/);
+      const client = net.connect(listenerPort, '127.0.0.1').resume();
+      try {
+        client.write(Buffer.from('000100000006010300630001', 'hex'));
+        await monitor.getByRole('row', { name: /127\.0\.0\.1.* 1$/ }).waitFor();
+        await monitor.locator('.rio-frame-failed').getByText('01 83 02').waitFor();
+      } finally {
+        client.destroy();
+      }
     });
 
     it('keeps only the latest frames, and says when it has missed some', async () => {
@@ -94,10 +169,11 @@ for (const version of [4, 5]) {
         const json = await (await route.fetch()).json();
         const after = Number(new URL(route.request().url()).searchParams.get('after'));
         const line = { timestamp: 0, direction: 'in', unit: 1, hex: '00', meaning: 'flood', failed: false };
-        json.selected.trace = Array.from({ length: 400 }, (_, index) => ({ ...line, number: after + 8 + index }));
+        if (json.selected)
+          json.selected.trace = Array.from({ length: 400 }, (_, index) => ({ ...line, number: after + 8 + index }));
         await route.fulfill({ json });
       });
-      await show();
+      await choose(/Hall/);
       await monitor.getByText('Frames not shown: 7').first().waitFor();
       assert.equal(await monitor.locator('.rio-frame').count(), 500);
       await page.unrouteAll({ behavior: 'ignoreErrors' });

@@ -1,0 +1,79 @@
+// Opens the register explorer from a map's dialog, and from an iWSN node's.
+import { openDialogs, type Dialog } from '../../../editor/dialog';
+import { button, el } from '../../../editor/dom';
+import { openExplorer, type Target } from '../../../editor/explorer/explorer';
+import { configNode, settingsOf } from '../../../editor/red';
+import { t } from '../../../editor/text';
+import type { MapField } from '../../../lib/registers/field';
+import { mayRun, type Values } from '../../../lib/settings';
+import { numberOf, textOf } from '../../../lib/values';
+import { READS } from '../../../settings/device-node';
+import { FIELDS, appendFields, fieldOf } from './fields';
+
+type WithEditor = typeof RED & {
+  editor: { editConfig(setting: string, type: string, id: string, prefix: string, owner: object): void };
+};
+
+/** Fields that were made from an iWSN node's dialog, on their way to its map's. */
+let handedOver: { readonly from: Dialog; readonly fields: readonly MapField[] } | undefined;
+
+function targetOf(map: Values, onAdded: (field: MapField, rows: Values[]) => void): Target {
+  let rows = FIELDS.rows(map);
+  let fields = rows.map(fieldOf);
+  return {
+    registerBits: numberOf(map.registerBits) === 32 ? 32 : 16,
+    fields: () => fields,
+    add(field) {
+      rows = appendFields(rows, [field]);
+      fields = rows.map(fieldOf);
+      onAdded(field, rows);
+      return textOf(rows.at(-1)?.name);
+    },
+  };
+}
+
+/** The node whose dialog the map was opened from, or else the first that reads with it. */
+function readerOf({ node: map }: Dialog): Values {
+  const parent = [...openDialogs.values()].find(({ settings }) => 'map' in settings);
+  const node = parent?.node ?? map.users?.find((user) => 'connection' in user);
+  return node ? { ...(parent?.settled() ?? settingsOf(node)), type: node.type } : {};
+}
+
+/** The button for a map's dialog. `reveal` shows a row of the list. */
+export function exploreButton(dialog: Dialog, reveal: (index: number) => void): HTMLElement {
+  const setRows = (fields: Values[]): void => {
+    dialog.set({ fields });
+    reveal(fields.length - 1);
+  };
+  if (handedOver) {
+    const { from, fields } = handedOver;
+    handedOver = undefined;
+    setRows(appendFields(FIELDS.rows(dialog.values), fields));
+    dialog.beforeSave(() => from.set({ profile: 'map' }));
+  }
+  return button('th', t('explorer.open'), () =>
+    openExplorer(
+      readerOf(dialog),
+      targetOf(dialog.values, (_, rows) => setRows(rows)),
+    ),
+  );
+}
+
+/** For an iWSN node. New fields are shown in the dialog of its map, or of a new one, where the user saves them. */
+export function addSensorExplorer(dialog: Dialog): void {
+  const open = (): void => {
+    const map = configNode(dialog.values.map);
+    const fields: MapField[] = [];
+    const target = targetOf(map ?? {}, (field) => fields.push(field));
+    openExplorer({ ...dialog.settled(), type: dialog.node.type }, target, () => {
+      if (fields.length === 0) return;
+      handedOver = { from: dialog, fields };
+      // Node-RED first brings the node's dialog back, in a timer of its own.
+      setTimeout(() =>
+        (RED as WithEditor).editor.editConfig('map', 'remote-io-map', map?.id ?? '_ADD_', 'node-input', dialog.node),
+      );
+    });
+  };
+  const line = el('div', 'rio-line rio-indent', button('th', t('explorer.openSensor'), open));
+  dialog.place('explore', [line], { after: 'map', applies: () => mayRun(dialog.values, ...READS) });
+}
