@@ -37,6 +37,7 @@ async function flow(browser, run) {
 async function monitor(browser, run) {
   const editor = await editorWithSidebar(browser, run, { width: 1360, height: 940 }, 490);
   await editor.invoke('remote-io:show-bus-monitor');
+  await editor.page.locator('.rio-brief').first().click();
   await editor.page.waitForTimeout(HEALTHY_MS);
   await run.press("Garble the meter's replies");
   await run.payload('Findings', ({ findings }) => findings.length > 0);

@@ -13,6 +13,7 @@ import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { hideWhenChanged, readOnce } from '../../editor/tools/read-now';
 import type { Inspected } from '../../runtime/behaviour';
+import { exploreButton } from './editor/explore';
 import { FIELDS, fieldOf, withScaleFactors } from './editor/fields';
 import { Importer } from './editor/import';
 
@@ -56,6 +57,7 @@ function prepare(dialog: Dialog): void {
     button('upload', t('import.start'), () => importer.open()),
     save,
     read,
+    exploreButton(dialog, (index) => list.reveal(index)),
   );
   dialog.watch(() => (save.disabled = read.disabled = list.rows.length === 0));
   dialog.place('import', [importer.reminder], { after: 'name' });
