@@ -40,6 +40,10 @@ describe('table import', () => {
     skips({ 'Protocol address': '65536' }, /0 to 65535/);
     skips({ 'Protocol address': '65535', 'Data type': 'float' }, /0 to 65535/);
     for (const cell of ['-1', '346 (0x015B)', '346 355', '346+n']) skips({ 'Protocol address': cell }, /one address/);
+    reads(
+      { 'Protocol address': '1346-47', 'Data type': 'U32 (LW,HW)' },
+      { address: 1346, type: 'uint32', order: 'CDAB' },
+    );
     skips({ 'Protocol address': '346-349' }, /4 addresses/);
     skips({ 'Protocol address': undefined, 'PLC address': '50001' }, /one address/);
     skips({ 'PLC address': '30347' }, /doesn't match/);
@@ -99,7 +103,18 @@ describe('table import', () => {
     for (const cell of ['04', '3x', 'Input Register']) reads({ 'Function code': cell }, { table: 'input' });
     reads({ 'Function code': '01, 05', 'Data type': 'Bit' }, { table: 'coil', type: 'bool' });
     reads({ 'Function code': undefined, Type: 'Input register' }, { table: 'input' });
-    skips({ 'Function code': '65' }, /no known function code/);
+    reads({ 'Function code': '04 (Input)' }, { table: 'input' });
+    reads({ 'Function code': undefined, 'Register type': 'i' }, { table: 'input' });
+    reads(
+      { 'Function code': undefined, 'Protocol address': undefined, 'Input register': '0x015A' },
+      { table: 'input' },
+    );
+
+    it('skips an unknown function code, or asks if the column has no known one', async () => {
+      const table = rowWith({ 'Function code': '65' });
+      assert.deepEqual(asked(await read(table)), { table: 'holding' });
+      assertWarns(await read(`${table}\nOther\t1\t03\tU16`), /Row 2.*no known function code/);
+    });
     skips({ 'Function code': '01' }, /single bits/);
 
     it('asks when nothing names the table', async () => {

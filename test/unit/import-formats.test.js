@@ -130,6 +130,11 @@ describe('table import, formats', () => {
         assert.deepEqual((await clean(content, { fillScale: 'no' })).map(brief), fields));
     }
 
+    it('gives a numbered column one word', async () => {
+      const result = await read('No. Signal Name Type Address\n6 Rated power U32 40001\n7 PV 2 current I16 40003');
+      assert.deepEqual(pick(result, 'name'), ['Rated power', 'PV 2 current']);
+    });
+
     it('reads columns set off by one space, and has them checked', async () => {
       const result = await read(lines.replace(/ +/g, ' '), { fillScale: 'no' });
       assert.deepEqual(result.fields.map(brief), fields);

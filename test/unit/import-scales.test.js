@@ -44,6 +44,10 @@ describe('table import', () => {
     reads({ Unit: '1/min' }, { unit: '1/min' });
     reads({ Unit: '-', Scale: 'N/A' }, {});
     reads({ Name: 'Probe (0.1 °C)' }, { name: 'Probe (0.1 °C)', scale: 0.1, unit: '°C' });
+    for (const cell of ['in 1/10 degrees', '0-10000 = 0-100%', 'in deci-degrees'])
+      flags({ Remarks: cell }, /not applied/);
+    flags({ Format: 'FIX2' }, /"Format" was not used/);
+    reads({ Scale: 'FIX2' }, { scale: 0.01 });
     reads({ Divisor: '100' }, { scale: 0.01 });
     reads({ 'Decimal places': '2' }, { scale: 0.01 });
     reads({ Scale: '0,1', Offset: '−1,234' }, { scale: 0.1, offset: -1.234 });
@@ -81,7 +85,7 @@ describe('table import', () => {
     it('warns of an unknown column of scales', async () =>
       assertWarns(await read(rowWith({ Wert: '0,1' })), /"Wert" was not used/));
     it('warns of a conversion in a name', async () =>
-      assertWarns(await read(rowWith({ Name: '溫度 放大10倍' })), /not applied/));
+      assertWarns(await read(rowWith({ Name: '溫度 除以10再減40' })), /not applied/));
     it('warns of a formula beside a scale', async () => {
       assertWarns(await read(rowWith({ Scale: '0.1', Remarks: 'then subtract 40' })), /was not applied/);
     });

@@ -44,7 +44,7 @@ describe('table import', () => {
     reads({ 'Data type': 'U_DWORD_R' }, { type: 'uint32', order: 'CDAB' });
     reads({ 'Data type': 'uint16le' }, { order: 'BADC' });
     reads({ 'Data type': 'INT', Registers: '2' }, { type: 'int32' });
-    for (const cell of ['WORD[16]', 'float swapped', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
+    for (const cell of ['WORD[16]', 'uint16 (code)', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
     skips({ 'Data type': 'int16', Registers: '2' }, /not that of one int16/);
     skips({ 'Data type': 'string' }, /1 to 246 bytes/);
     skips({ 'Data type': 'bit', Bit: '16' }, /0 to 15/);

@@ -22,9 +22,10 @@ const TABLE_DIGITS: Partial<Record<number, Table>> = { 0: 'coil', 1: 'discrete',
 export function readAddress(cell: string, radix = 10): AddressCell | undefined {
   if (radix === 10 && /^\d{1,6}$/.test(cell))
     return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
-  // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00.
+  // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00. People write 3053-54 for 3053-3054.
   const term = termOf(cell)
     .toLowerCase()
+    .replace(/^((\d{2,4})\d\d)-(\d\d)$/, '$1-$2$3')
     .replace(/([\da-f]) h\b/g, '$1h')
     .replace(/^([1-9]\d?)[,.' ](\d{3})(?:[.,]0+)?$/, '$1$2');
   const [, word, bit, byte] =

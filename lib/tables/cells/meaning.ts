@@ -3,7 +3,7 @@ import type { Access, Names } from '../../registers/field';
 import { keyOf, lookUp, toAscii } from './text';
 
 const ACCESS: Record<Access, RegExp> = {
-  'read-write': /^(rw|wr|rwp|readwrite|writeread|readandwrite|可?[讀读]可?[寫写]|lesenschreiben)$/,
+  'read-write': /^(rw|wr|rw[pc]|readwrite|writeread|readandwrite|可?[讀读]可?[寫写]|lesenschreiben)$/,
   read: /^(ro?[¹²³]?|read(only)?|[只唯可]?[讀读]|lesen)$/,
   write: /^(wo?|write(only)?|[只唯可]?[寫写]|schreiben)$/,
 };

@@ -49,6 +49,7 @@ export function readScale(cell: string, read: ReadNumber, units = ANY_UNIT): Sca
   if (power) return scale(power[2], () => Number(`1e${power[1] ?? ''}`));
   if (times) return scale(times[3], () => read(times[2] ?? ''), times[1] || term !== written ? undefined : 'times');
   if (bare) return scale(bare[2], () => read(bare[1] ?? ''), 'bare');
+  if (/^fix\d$/i.test(term)) return { factor: Number(`1e-${term.slice(3)}`) };
   if (RAW_ALONE.test(term)) return { factor: 1 };
 
   // The unit comes first: "V/10", "kWh (×0.01)", "Volt*10".
@@ -77,12 +78,15 @@ const LABEL =
 const DECIMALS =
   /^(?:with |has )?(\d|one|two|three) (?:implied )?decimal(?:s| places?| digits?)?$|^(?:保留|含|[帶带有])? ?([\d一二兩两三]) ?位小[數数][點点]?$|^(?:保留)?小[數数][點点]?[後后]? ?([\d一二兩两三]) ?位$|^(?:value )?in (tenths|hundredths|thousandths)$/i;
 const COUNTS = [/0/, /1|one|tenths|一/i, /2|two|hundredths|[二兩两]/i, /3|three|thousandths|三/i, /4/, /5/, /6/];
+/** The register holds ten times the value. */
+const WEIGHT =
+  /(?:(?:^|[ :])(?:volts?|amp(?:ere)?s?|watts?|hz|k?wh|k?var?h?|pf|°c) ?\*|放大了?|[擴扩]大了?) ?(10+) ?倍?$/i;
 /** More than one factor: an offset, a condition or a choice. */
 const NOT_A_FACTOR =
   /\b(?:subtract|minus|add|plus|offset(?: of)?) ?[:=]? ?[-+]?\d|(?:[減减]去?|加上|偏移量?) ?:? ?[-+]?\d|[-+] ?[\d.]{1,12} ?\) ?[*×÷/x]|\b(?:if|when|unless|not)\b.{0,60}(?:divide|multiply)|[若如當当].{0,30}[除乘]/i;
 const CONVERSION = new RegExp(
   [
-    String.raw`\bdivi(?:ded?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled?\b ?(?:by|\()|\btenths|\bhundredths|\bdecimal places?`,
+    String.raw`\bdivi(?:ded?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled?\b ?(?:by|\()|\btenths|\bhundredths|\bdecimal places?|\b(?:deci|centi)[ -]|(?<![\d/])1 ?/ ?10+(?![\d/])|\d ?(?:to|[-~]) ?\d{1,9} ?(?:=|corresponds|maps)`,
     String.raw`[除乘]以|(?:[除乘]|放大|[擴扩]大|[縮缩]小) ?\d|\d ?倍|位小[數数]|[十百千]分之|\d ?[對对][應应] ?-?\d`,
     String.raw`[*×÷] ?[\d.(]|(?:^|[\s=])x ?[\d.]|[\p{L}℃%)] ?/ ?10+(?![\d/])|10 ?\^|(?<![a-z])${RAW} ?(?:[*×÷] ?\S|/ ?\d|- ?\d{2,}$)|\p{L}=\p{L}+/\d`,
     String.raw`(?<![-~\d.]|to )0[.,]0*1(?!\d| ?(?:to|[-~.]))|\d\d ?(?:=|means|表示|代表) ?-?\d{1,9}\.\d`,
@@ -121,7 +125,7 @@ function readClause(clause: string, read: ReadNumber): { scale?: Scale; unit?: s
   if (range) return { unit: range.unit };
   if (rest !== clause && KNOWN_UNIT.test(rest)) return { unit: rest };
   if (rest !== clause || RESULT.test(clause)) return { scale: readScale(rest, read, KNOWN_UNIT) };
-  const weight = /(?:^|[ :])(?:volts?|amp(?:ere)?s?|watts?|hz|k?wh|k?var?h?|pf|°c) ?\* ?(10+)$/i.exec(clause)?.[1];
+  const weight = WEIGHT.exec(clause)?.[1];
   if (weight) return { scale: { factor: Number(weight), form: 'weight' } };
   // With no word to say so, "5 V" is a rating and "1/2" a choice: only a power of ten passes for a scale.
   const mayBeScale = /^0[.,]0*1(?!\d)|[x×*/÷] ?(?:10+|0[.,]0*1)(?![\d.,])/i.test(clause) && !/^0x/i.test(clause);

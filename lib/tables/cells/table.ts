@@ -34,7 +34,7 @@ export function readTables(cell: string, isFunctionCode = false): Table[] | unde
   if (!isFunctionCode && !/^(fc|0\d)/.test(term)) return undefined;
 
   const codes = term
-    .replace(/fc|read|write|\band\b|\bor\b|\b[rw]\b|[讀读寫写或和]/g, ' ')
+    .replace(/fc|read|write|input|\band\b|\bor\b|\b[rw]\b|[讀读寫写或和]/g, ' ')
     .split(/[\s,.;:/()&+|、]+/)
     .filter((part) => part !== '')
     .map((part) => Number(part.replace(/^(\w+)h$|^(0f)$/, '0x$1$2')));

@@ -1,3 +1,4 @@
+import { memoize } from '../../memoize';
 import { TYPES, type Order, type ValueType } from '../../registers/field';
 import { readOrder } from './order';
 import { keyOf, lookUp, termOf } from './text';
@@ -55,7 +56,10 @@ const STRUCT: Partial<Record<ValueType, RegExp>> = {
 };
 const UNSIZED = /^((un)?signed|u?int|(un|)(signed)?int(eger)?|([有無无]符?[號号])?(整?[數数型])?)$/;
 
-export function readType(cell: string): StatedType | undefined {
+/** A table repeats a few words, and the thread ends with its file. */
+export const readType = memoize(typeOf);
+
+function typeOf(cell: string): StatedType | undefined {
   const term = termOf(cell);
   const [, end, letter = ''] = /^([<>!])(\w)$/.exec(term) ?? [];
   const packed = end && lookUp(STRUCT, letter);

@@ -1,152 +1,98 @@
 // A field's scale, offset and unit, from all the cells that may state them.
 import { badInput } from '../../errors';
-import { quote, text } from '../../text';
+import { quote, text, type TextKey, type TextParams } from '../../text';
 import { isNumeric, type MapField, type ValueType } from '../../registers/field';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
 import { isUnit, readRange, readRemark, readScale, type Scale } from '../cells/scale';
-import { keyOf, lookUp, oneLine, termOf } from '../cells/text';
-import type { Answer } from '../report';
+import { keyOf, oneLine, termOf } from '../cells/text';
 import type { Role } from '../roles';
-import { wordOf } from './shape';
+import { directed, scaleColumnReader } from './scale-column';
 import type { Entry, Source } from './source';
+import { parameterOf } from './type-words';
 
 export type Conversion = Pick<MapField, 'scale' | 'offset' | 'unit' | 'scaleFrom'>;
-type Direction = Answer<'scale'>;
+type Stated = Omit<Conversion, 'scale'> & { scale?: Scale };
 
-const HEADINGS: Record<Direction, RegExp> = {
-  divide: /divi|除/i,
-  decimals: /decimal|小[數数]/i,
-  exponent: /exponent|power of|指[數数]/i,
-  multiply: /multipl|resolution|乘|解析度|分辨率/i,
-};
 /** ioBroker's way to use a scale-factor register, which it names by its address. */
 const SCALE_FACTOR = /^x ?\* ?Math\.pow\(10, ?sf\[['"]?(\d+)['"]?\] ?(?:([-+]) ?(\d))?\)$/;
+const PLAIN_FACTOR = /^(?:return )?x ?([*/]) ?(\d+(?:\.\d+)?)f? ?;?$/;
 
 export class Conversions {
-  private readonly direction: Direction;
-  private readonly doubt: string | undefined;
+  private readonly readScaleCell: (cell: string) => Scale | undefined;
   private readonly names: Set<string>;
 
   constructor(private readonly source: Source) {
+    this.readScaleCell = scaleColumnReader(source);
     this.names = new Set(source.entries.map(({ name }) => name));
-    const cells = source.entries.map((entry) => termOf(source.cell(entry, 'scale')));
-    const numbers = cells
-      .map((cell) => readNumber(cell.replace(/^[x×*] ?|[x×]$/i, '')))
-      .filter((n) => !Number.isNaN(n));
-    const [large, fractions] = [numbers.filter((n) => n > 1), numbers.filter((n) => !Number.isInteger(n) && n < 1)];
-    const mayBeExponents = numbers.some((n) => n <= 0) && numbers.every((n) => Number.isInteger(n) && Math.abs(n) <= 9);
-    const stated = source.style.scale ?? lookUp(HEADINGS, source.heading('scale'));
-    this.direction = stated ?? (mayBeExponents && numbers.some((n) => n < 0) ? 'exponent' : 'multiply');
-    const isOpen = !stated && (mayBeExponents || (large.length > 0 && large.length >= fractions.length));
-    this.doubt = isOpen ? String(large[0] ?? Math.min(...numbers.slice(0, 1000))) : undefined;
   }
 
   of(entry: Entry, type: ValueType): Conversion {
     const { source } = this;
     const cell = oneLine(source.cell(entry, 'unit'));
-    const unitCell = (readNames(cell, 1) ?? readRange(cell)) ? '' : cell;
+    const unit = cell === '' || readNames(cell, 1) || readRange(cell) ? undefined : cell;
     const formula = this.formula(entry);
-    if (!isNumeric(type)) return { unit: unitCell || undefined };
+    if (!isNumeric(type)) return { unit };
 
-    const inColumn = this.inColumn(entry);
-    const inUnit = unitCell === '' ? undefined : readScale(unitCell, source.readNumber);
-    const remarks = [...source.remarks(entry).filter((words) => !readNames(words)), entry.name].map((words) => ({
-      words,
-      ...readRemark(words, source.readNumber),
-    }));
-    const inWord = readScale(source.report.given(`scale:${wordOf(source.cell(entry, 'type'))}`) ?? '', readNumber);
-    // A program's own table means what its columns say, whatever its remarks do.
-    const inWords = source.style.mayOverlap
-      ? []
-      : [inUnit?.factor === 1 ? undefined : inUnit, ...remarks.map(({ scale }) => scale)];
-    const [scale, ...others] = [inWord, inColumn.scale, ...inWords.map((found) => found && this.directed(found))]
-      .filter((found) => found !== undefined)
-      .filter((found) => found.factor !== 0 && !this.isOnlyShown(entry, type, found));
-
-    const offset = inColumn.offset ?? this.number(entry, 'offset');
+    const inColumns = this.inColumns(entry);
+    // A program means what its columns say, whatever its remarks do.
+    const inWords = source.style.isProgram ? { scales: [], unit } : this.inWords(entry, unit, inColumns);
+    const answered = readScale(source.report.given(parameterOf('scale', source.cell(entry, 'type'))) ?? '', readNumber);
+    const [scale, ...others] = [answered, inColumns.scale, ...inWords.scales].filter((found): found is Scale =>
+      this.applies(found, entry, type),
+    );
     const rival = others.find(({ factor }) => factor !== scale?.factor);
-    const unclear =
-      remarks.find(({ isUnclear }) => isUnclear)?.words ??
-      (!inUnit && /^[\d.]+[^/\d]/.test(unitCell) ? unitCell : undefined);
-    if (scale && rival)
-      source.report.note(entry, 'check', text('import.scalesDisagree', { first: scale.factor, second: rival.factor }));
-    else if (unclear && !offset && !source.style.mayOverlap)
-      source.report.note(entry, 'check', text('import.unclearRemark', { value: quote(unclear) }));
+    if (scale && rival) this.warn(entry, 'import.scalesDisagree', { first: scale.factor, second: rival.factor });
 
     // ESPHome applies its filters after the lambda. ioBroker's formula replaces the factor.
-    const factor =
-      formula.scale === undefined
-        ? scale?.factor
-        : rounded(formula.scale * (source.style.base ? (scale?.factor ?? 1) : 1));
-    const stated = inUnit && !source.style.mayOverlap ? inUnit.unit : unitCell;
+    const filters = source.sheet.format === 'settings' ? (scale?.factor ?? 1) : 1;
     return {
-      scale: factor,
-      offset: offset === 0 ? undefined : offset,
-      unit: stated || (scale?.unit ?? inColumn.unit ?? remarks.find(({ unit }) => unit)?.unit),
-      scaleFrom: formula.scaleFrom ?? (source.cell(entry, 'scaleFrom') || inColumn.scaleFrom),
+      scale: formula.scale ? rounded(formula.scale * filters) : scale?.factor,
+      offset: inColumns.offset === 0 ? undefined : inColumns.offset,
+      unit: inWords.unit ?? scale?.unit ?? inColumns.unit,
+      scaleFrom: formula.scaleFrom ?? (source.cell(entry, 'scaleFrom') || inColumns.scaleFrom),
     };
   }
 
-  private inColumn(entry: Entry): Omit<Conversion, 'scale'> & { scale?: Scale } {
+  private inColumns(entry: Entry): Stated {
     const { source } = this;
     const cell = source.cell(entry, 'scale');
-    if (keyOf(cell) === 'linear' || (source.columns('scale').length === 0 && source.cell(entry, 'rawMax') !== ''))
-      return this.linear(entry);
-    if (cell === '') return {};
-    const scale = readScale(cell, source.readNumber);
-    if (!scale && this.names.has(cell)) return { scaleFrom: cell };
-    if (!scale && isUnit(cell)) return { unit: cell };
-    const found = scale ?? readRemark(cell, source.readNumber).scale;
-    if (!found) throw badInput('import.badScale', { value: quote(cell) });
-    if (found.form !== 'bare' && found.form !== 'times') return { scale: this.directed(found) };
-
-    const isGain = /gain|增益/i.test(source.heading('scale')) && !source.report.answer('scale');
-    const guess = found.form === 'bare' && !found.unit ? this.direction : 'multiply';
-    const direction = isGain
-      ? source.report.choose('gain', 'divide', '')
-      : source.report.choose(
-          'scale',
-          source.report.answer('gain') ?? guess,
-          !source.report.answer('gain') && this.doubt,
-        );
-    return {
-      scale: {
-        ...found,
-        factor: apply(direction, found.factor),
-        form: direction === 'decimals' ? direction : undefined,
-      },
-    };
+    const offset = this.number(entry, 'offset');
+    const isLinear =
+      source.columns('scale').length > 0 ? keyOf(cell) === 'linear' : source.cell(entry, 'rawMax') !== '';
+    if (isLinear) {
+      const [rawMin = 0, rawMax = NaN] = [this.number(entry, 'rawMin'), this.number(entry, 'rawMax')];
+      const [min = 0, max = NaN] = [this.number(entry, 'scaledMin'), this.number(entry, 'scaledMax')];
+      const factor = rounded((max - min) / (rawMax - rawMin));
+      if (Number.isFinite(factor)) return { scale: { factor }, offset: rounded(min - rawMin * factor) };
+    } else if (cell === '') return { offset };
+    const scale = this.readScaleCell(cell);
+    if (scale) return { scale, offset };
+    if (this.names.has(cell)) return { scaleFrom: cell, offset };
+    if (isUnit(cell)) return { unit: cell, offset };
+    throw badInput('import.badScale', { value: quote(cell) });
   }
 
-  /** "×10" and "Volt*10" are written for both directions. */
-  private directed(scale: Scale): Scale {
-    const isOpen =
-      scale.factor > 1 && (scale.form === 'times' || scale.form === 'weight' || (scale.form === 'bare' && !scale.unit));
-    if (!isOpen) return scale;
-    const direction = this.source.report.choose(
-      'scale',
-      scale.form === 'weight' ? 'divide' : 'multiply',
-      `×${scale.factor}`,
-    );
-    return { ...scale, factor: direction === 'divide' ? 1 / scale.factor : scale.factor };
+  /** The scales in the unit, the remarks and the name. */
+  private inWords(entry: Entry, unit: string | undefined, { offset }: Stated): { scales: Scale[]; unit?: string } {
+    const { source } = this;
+    const inUnit = readScale(unit ?? '', source.readNumber);
+    const texts = [...source.remarks(entry).filter((words) => !readNames(words)), entry.name];
+    const remarks = texts.map((words) => readRemark(words, source.readNumber));
+    const unclear = !inUnit && /^[\d.]+[^/\d]/.test(unit ?? '') ? unit : texts.find((_, at) => remarks[at]?.isUnclear);
+    if (unclear && !offset) this.warn(entry, 'import.unclearRemark', { value: quote(unclear) });
+    const scales = [inUnit?.factor === 1 ? undefined : inUnit, ...remarks.map(({ scale }) => scale)];
+    return {
+      scales: scales.flatMap((scale) => (scale ? directed(scale, source.report) : [])),
+      unit: (inUnit ? inUnit.unit : unit) ?? remarks.find((remark) => remark.unit)?.unit,
+    };
   }
 
   /** A float carries its own decimal point. */
-  private isOnlyShown(entry: Entry, type: ValueType, { form, factor }: Scale): boolean {
-    if (form !== 'decimals' || !type.startsWith('float')) return false;
-    if (factor !== 1) this.source.report.note(entry, 'check', text('import.floatDecimals', { scale: factor }));
-    return true;
-  }
-
-  /** Two raw values and what they stand for. */
-  private linear(entry: Entry): { scale: Scale; offset: number } {
-    const [rawMin = 0, rawMax = NaN, min = 0, max = NaN] = (
-      ['rawMin', 'rawMax', 'scaledMin', 'scaledMax'] as const
-    ).map((role) => this.number(entry, role));
-    const factor = rounded((max - min) / (rawMax - rawMin));
-    if (!Number.isFinite(factor)) throw badInput('import.badScale', { value: quote(this.source.cell(entry, 'scale')) });
-    return { scale: { factor }, offset: rounded(min - rawMin * factor) };
+  private applies(scale: Scale | undefined, entry: Entry, type: ValueType): boolean {
+    if (scale?.form !== 'decimals' || !type.startsWith('float')) return Boolean(scale?.factor);
+    if (scale.factor !== 1) this.warn(entry, 'import.floatDecimals', { scale: scale.factor });
+    return false;
   }
 
   /** A formula is never run. One that is a plain factor is taken as the scale, and every one is pointed out. */
@@ -155,15 +101,12 @@ export class Conversions {
     const cell = source.cell(entry, 'formula');
     if (cell === '' || cell === '0') return {};
     const [, address, sign = '+', power = '0'] = SCALE_FACTOR.exec(cell) ?? [];
+    const [, operator, number] = PLAIN_FACTOR.exec(cell) ?? [];
     const scaleFrom = address && source.entries.find((other) => source.cell(other, 'address') === address)?.name;
-    const plain = /^(?:return )?x ?([*/]) ?(\d+(?:\.\d+)?)f? ?;?$/.exec(cell);
-    const factor = scaleFrom
-      ? Number(`1e${sign}${power}`)
-      : plain
-        ? apply(plain[1] === '/' ? 'divide' : 'multiply', Number(plain[2]))
-        : 0;
-    source.report.note(entry, 'check', text(factor ? 'import.formulaRead' : 'import.formula', { value: quote(cell) }));
-    return factor ? { scale: factor, scaleFrom } : {};
+    const scale = scaleFrom ? Number(`1e${sign}${power}`) : Number(number) ** (operator === '/' ? -1 : 1);
+    const isRead = Number.isFinite(scale) && scale !== 0;
+    this.warn(entry, isRead ? 'import.formulaRead' : 'import.formula', { value: quote(cell) });
+    return isRead ? { scale, scaleFrom } : {};
   }
 
   private number(entry: Entry, role: Role): number | undefined {
@@ -172,13 +115,8 @@ export class Conversions {
     if (Number.isNaN(value)) throw badInput('import.badNumber', { value: quote(cell) });
     return value;
   }
-}
 
-/** A factor of 0 is none. */
-function apply(direction: Direction, number: number): number {
-  if (direction === 'multiply') return number;
-  if (direction === 'divide') return number && 1 / number;
-  const factor = Number(`1e${direction === 'exponent' ? number : -number}`);
-  if (!Number.isFinite(factor) || factor === 0) throw badInput('import.badScale', { value: quote(number) });
-  return factor;
+  private warn(entry: Entry, key: TextKey, params: TextParams): void {
+    this.source.report.note(entry, 'check', text(key, params));
+  }
 }

@@ -7,13 +7,14 @@ import { findNumberings } from '../guess/numbering';
 import type { Selection } from '../guess/selection';
 import type { Report } from '../report';
 import { Conversions } from './conversion';
-import type { Draft } from './draft';
+import { findEntries } from './entries';
 import { readExported } from './exported';
-import { locate, tableChooser, type Located } from './location';
+import { locate } from './location';
 import { meaningOf } from './meaning';
 import { orderOf, settleOrders } from './orders';
 import { Shapes } from './shape';
-import { Source, type Entry } from './source';
+import { Source, type Draft, type Entry } from './source';
+import { tableChooser, type Located } from './table-choice';
 import { noteOf, tablesByTitle, warnOfNotes } from './titles';
 import { joinHalves, linkScaleFactors, rename, withoutOverlaps } from './together';
 
@@ -24,7 +25,8 @@ const OVERRULING =
 /** Makes fields of the chosen sections. A row that can't be read is left out, with its reason. */
 export function readFields({ sheet, used }: Selection, report: Report): Draft[] {
   const titles = tablesByTitle(sheet);
-  const sources = used.map((section) => new Source(sheet, section, titles, report));
+  const sources = used.map((section) => new Source(sheet, section, report));
+  for (const source of sources) findEntries(source, titles);
   if (sources.flatMap(({ entries }) => entries).length > MAX_FIELDS) throw badInput('import.tooManyRows');
   const isOverruled = Object.keys(report.answers).some((id) => OVERRULING.test(id) && report.given(id));
 

@@ -1,11 +1,10 @@
 import { badInput } from '../../errors';
 import { quote, text } from '../../text';
-import { ADDRESS_COUNT, isBitTable, type Table } from '../../registers/field';
+import { ADDRESS_COUNT, type Table } from '../../registers/field';
 import { asPlcNumber, readAddress, type AddressNumber } from '../cells/address';
 import { isNothing, oneLine } from '../cells/text';
 import { statedTables, type Base, type Numbering } from '../guess/numbering';
-import type { Answer, Report } from '../report';
-import { accessOf } from './meaning';
+
 import type { Entry, Source } from './source';
 
 export interface Location {
@@ -32,7 +31,8 @@ export function locate(entry: Entry, numberings: Numbering[], source: Source): L
   for (const other of others) {
     const second = readLocation(cellOf(other), other);
     tables.push(...(second?.tables ?? []));
-    if (second?.address === location.address || source.report.answer('base')) continue;
+    // An answer that moves every address by one is no misprint.
+    if (second?.address === location.address || source.report.answer('base') === '1') continue;
     const params = { first: quote(cellOf(other)), second: quote(written), address: location.address };
     source.report.note(entry, 'check', text('import.addressesDisagree', params));
   }
@@ -41,7 +41,10 @@ export function locate(entry: Entry, numberings: Numbering[], source: Source): L
 
   const cell = source.cell(entry, 'table');
   const stated = statedTables(entry, source);
-  if (cell !== '' && !stated) throw badInput('import.badTable', { value: quote(cell) });
+  // A column that names no known table at all is left to the question.
+  const isRead = (): boolean =>
+    !source.report.answer('table') && source.entries.slice(0, 100).some((other) => statedTables(other, source));
+  if (cell !== '' && !stated && isRead()) throw badInput('import.badTable', { value: quote(cell) });
   if (stated && tables.length > 0 && !tables.some((table) => stated.includes(table))) {
     throw badInput('import.tablesDisagree', { value: quote(cell) });
   }
@@ -80,40 +83,4 @@ function resolve(number: AddressNumber, base: Base): { address: number; table?: 
   const plc = asPlcNumber(number);
   if (plc) return { table: plc.table, address: plc.number - (base === 'plc0' ? 0 : 1) };
   return { address: number.value - (base === 'plc' && number.digits > 0 ? 1 : 0) };
-}
-
-export interface Located {
-  entry: Entry;
-  source: Source;
-  location: Location;
-  /** Its type is a single bit, with no bit number. */
-  isOnOff: boolean;
-}
-
-/** An answer serves the rows that name no table. If every row names one, the answer overrules them. */
-export function tableChooser(rows: Located[], report: Report): (row: Located) => Table {
-  const isBit = ({ location, isOnOff }: Located): boolean => (location.table ? isBitTable(location.table) : isOnOff);
-  const overrules = [false, true].map((bits) => rows.every((row) => isBit(row) !== bits || row.location.table));
-  const answer = report.answer('table');
-  const isForBits = answer === 'coil' || answer === 'discrete';
-
-  return (row) => {
-    const { entry, source, location } = row;
-    const byAccess = (answer ?? source.style.table) === 'access';
-    const isReadOnly = accessOf(entry, source) === 'read';
-    const given: Answer<'table'> | undefined = isBit(row)
-      ? (report.answer('bitTable') ?? (isForBits ? answer : undefined))
-      : answer;
-    if (location.table && !(given && overrules[Number(isBit(row))] && (isBit(row) || !isForBits || !rows.some(isBit))))
-      return location.table;
-
-    const doubt = !location.table && entry.name;
-    const chosen = isBit(row)
-      ? (given ?? (byAccess ? (isReadOnly ? 'discrete' : 'coil') : 'coil'))
-      : report.choose('table', source.style.table ?? 'holding', doubt);
-    const table = chosen === 'access' ? (isReadOnly ? 'input' : 'holding') : chosen;
-    if (isBit(row) && !byAccess) report.choose('bitTable', table, !isForBits && doubt);
-    if (location.table && location.table !== table) report.warn('import.overruled', { stated: location.table, table });
-    return table;
-  };
 }

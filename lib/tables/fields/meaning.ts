@@ -61,7 +61,7 @@ function limitsOf(field: MapField, entry: Entry, source: Source): Pick<MapField,
   const { type, scale = 1, offset = 0, scaleFrom } = field;
   const range = (['range', 'labels', 'unit'] as const).map((role) => readRange(source.cell(entry, role))).find(Boolean);
   const written = [source.cell(entry, 'min') || range?.min, source.cell(entry, 'max') || range?.max];
-  if (!isNumeric(type) || scaleFrom || !written.some(Boolean)) return {};
+  if (!isNumeric(type) || scaleFrom || !written.some(Boolean) || written[0] === written[1]) return {};
   const isScaled = scale !== 1 || offset !== 0;
   const isSure =
     !isScaled ||

@@ -4,8 +4,7 @@ import { ORDERS, bitCountOf, isNumeric, type MapField, type Order } from '../../
 import { orderInText, readOrder } from '../cells/order';
 import { readType } from '../cells/type';
 import type { Answer, Report } from '../report';
-import type { Draft } from './draft';
-import type { Entry, Source } from './source';
+import type { Draft, Entry, Source } from './source';
 
 const isWide = (field: MapField): boolean => isNumeric(field.type) && bitCountOf(field) > 16;
 

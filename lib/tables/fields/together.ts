@@ -3,7 +3,7 @@ import { quote, text } from '../../text';
 import { bitCountOf, isInteger, widthOf, type MapField } from '../../registers/field';
 import { MOST_READ_REGISTERS } from '../../registers/map';
 import type { Report } from '../report';
-import type { Draft } from './draft';
+import type { Draft } from './source';
 
 const HALF = /[ _(-]+(?:(h|hi|high)|l|lo|low)(?: ?(?:word|16 ?bits?))?\)?$|[(（]?(?:(高)|低)(?:16)?[位字]\S?[)）]?$/i;
 
@@ -54,8 +54,8 @@ export function withoutOverlaps(drafts: Draft[], report: Report): Draft[] {
     const owner = slots.map((slot) => owners.get(slot)).find(Boolean);
     if (owner && !source.style.isExport) {
       const reason = text('import.overlap', { row: owner.entry.number, name: quote(owner.entry.name) });
-      report.note(entry, source.style.mayOverlap ? 'check' : 'skipped', reason);
-      if (!source.style.mayOverlap) return false;
+      report.note(entry, source.style.isProgram ? 'check' : 'skipped', reason);
+      if (!source.style.isProgram) return false;
     }
     for (const slot of slots) owners.set(slot, draft);
     return true;

@@ -3,26 +3,27 @@ import { looksLikeAddress } from '../cells/address';
 import { tidy } from '../cells/text';
 import { headerScore } from '../guess/headings';
 import { MAX_COLUMNS } from '../limits';
-import { QUESTIONS, type Answer, type Report } from '../report';
+import { type Answer, type Report } from '../report';
 import type { Row, Sheet } from './sheet';
 import { cutAtSpaces } from './spaced';
 
 const DELIMITERS = { tab: '\t', commas: ',', semicolon: ';', bar: '|' };
+const SEPARATORS = ['tab', 'commas', 'semicolon', 'bar'] as const;
 const SAMPLE_LINES = 150;
 const SAMPLE_LINE_LENGTH = 2000;
 
 /** Cuts text into cells, with the separator that brings out the best header, or else the most rows with an address. */
 export function readSeparated(lines: string[], report: Report): Sheet {
   const top = lines.slice(0, SAMPLE_LINES).map((line) => line.slice(0, SAMPLE_LINE_LENGTH));
-  const scores = QUESTIONS.separator.map((separator) => {
+  const scores = SEPARATORS.map((separator) => {
     const rows = cut(top, separator).map(({ cells }) => cells.slice(0, MAX_COLUMNS).map(tidy));
     const header = Math.max(0, ...rows.map(headerScore));
     const data = rows.filter((cells) => cells.length > 1 && cells.some(looksLikeAddress)).length;
     return { separator, header, data };
   });
   // Spaces cut any text, so they count only where nothing else cuts most of the rows.
-  const spaced = scores.at(-1)?.data ?? 0;
-  const marked = scores.slice(0, -1).filter(({ header, data }) => header > 0 || data > spaced / 2);
+  const spaced = top.filter((line) => /\S\s+\S/.test(line) && line.split(/\s+/).some(looksLikeAddress)).length;
+  const marked = scores.filter(({ header, data }) => header > 0 || data > spaced / 2);
   const [best] = marked.sort((a, b) => b.header - a.header || b.data - a.data);
   const isLoose = !best && !top.some((line) => /\S {2,}\S.* {2,}\S/.test(line));
   const format = report.choose('separator', best?.separator ?? 'spaces', isLoose && '');

@@ -16,7 +16,7 @@ type Column = Piece & { role: Heading | undefined };
 const PHRASES = /\S+(?: \S+)*/g;
 const WORDS = /\S+/g;
 const MAX_WORDS = 60;
-const FREE_TEXT: (Heading | undefined)[] = ['name', 'subject', 'description', 'remarks', 'labels', undefined];
+const FREE_TEXT: Heading[] = ['name', 'subject', 'description', 'remarks', 'labels'];
 
 export function cutAtSpaces(lines: string[]): Row[] {
   const hasGaps = lines.filter((line) => /\S\s{2,}\S/.test(line)).length > lines.length / 3;
@@ -73,32 +73,34 @@ function joinWords(words: Piece[]): Piece[] {
 /** Gives each column a run of the words, or none, so that the runs fit their columns best. */
 function spread(words: Piece[], columns: Column[], hasGaps: boolean): string[] {
   // best[n] is the best way to spread the first n words over the columns so far.
-  let best = [{ score: 0, cells: [] as string[] }];
+  let best = [{ score: 0, runs: [] as Piece[][] }];
   for (const column of columns) {
     const before = best;
-    best = Array.from({ length: words.length + 1 }, (_, end) =>
-      before
-        .slice(0, end + 1)
-        .map(({ score, cells }, start) => {
-          const run = words.slice(start, end);
-          const text = run.map((word) => word.text).join(' ');
-          return {
-            score: score + fit(text, run, column) + (hasGaps ? placing(run, column) : 0),
-            cells: [...cells, text],
-          };
-        })
-        .reduce((one, other) => (other.score >= one.score ? other : one)),
-    );
+    best = Array.from({ length: words.length + 1 }, (_, end) => {
+      const ways = before.slice(0, end + 1).map(({ score, runs }, start) => {
+        const run = words.slice(start, end);
+        return { score: score + fit(run, column) + (hasGaps ? placing(run, column) : 0), runs, run };
+      });
+      const { score, runs, run } = ways.reduce((one, other) => (other.score >= one.score ? other : one));
+      return { score, runs: [...runs, run] };
+    });
   }
-  return best.at(-1)?.cells ?? [];
+  return best.at(-1)?.runs.map(textOf) ?? [];
 }
 
-function fit(text: string, run: Piece[], { role }: Column): number {
+function textOf(run: Piece[]): string {
+  return run.map(({ text }) => text).join(' ');
+}
+
+function fit(run: Piece[], { role }: Column): number {
   if (run.length === 0) return role === 'name' || role === 'address' ? -2 : 0;
-  if (FREE_TEXT.includes(role)) return 1;
+  if (!role || FREE_TEXT.includes(role)) return 1;
+  if (run.length > 3) return -2 * run.length;
+  const text = textOf(run);
   if (isNothing(text)) return 2;
-  if (role === 'unit' || !role || !FITS[role]) return run.length === 1 || FITS.scale?.(text) ? 1.5 : -run.length;
-  if (run.length > 4 || !FITS[role](text)) return -2 * run.length;
+  if (role === 'unit') return run.length === 1 || FITS.scale?.(text) ? 1.5 : -run.length;
+  if (!FITS[role]) return run.length === 1 ? 1.5 : -run.length;
+  if (!FITS[role](text)) return -2 * run.length;
   // "unsigned long" is one type, but "0.1 V" and "40001 2" are more likely two cells.
   return role === 'type' || role === 'range' ? 1.5 + 2 * run.length : 4 - run.length;
 }

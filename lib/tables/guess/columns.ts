@@ -53,7 +53,7 @@ export function guessColumns(
   const fill = (role: Role, score: (column: Candidate) => number): void => {
     const free = columns.filter((column) => column.ground !== 'answer' && !column.role && score(column) > 0);
     const [best] = free.sort((a, b) => score(b) - score(a));
-    if (best && !find(role)) Object.assign(best, { role, ground: 'cells' });
+    if (best && !find(role) && !taken.has(role)) Object.assign(best, { role, ground: 'cells' });
   };
 
   const [offset, formula] = [find('offset'), find('formula')];
@@ -109,10 +109,11 @@ function roleOf(heading: string, values: string[]): Pick<Candidate, 'role' | 'gr
   const holds = (test: (cell: string) => unknown): boolean => shareOf(values, test) > 0.6;
   const found = (held: Heading): ReturnType<typeof roleOf> =>
     held === role ? stated : { role: held, ground: 'cells' };
+  if (role === 'table' && holds((cell) => /^[cdhi]$/i.test(cell))) return stated;
   if (holds((cell) => isWords(cell) && cell.length < 30 && readTables(cell)) && !NAMING.includes(role))
     return found('table');
   if (holds(readType) && role !== 'sign' && role !== 'bit') return found('type');
-  if (holds(readAccess) && role !== 'unit') return found('access');
+  if (holds(readAccess) && role !== 'unit' && !(role === 'type' && /data/i.test(heading))) return found('access');
   if (!role) return { role, ground: 'cells' };
 
   const fit = shareOf(values, FITS[role] ?? Boolean);
@@ -159,7 +160,11 @@ function isCounter(values: string[]): boolean {
 
 /** A cell of an unused column that a map may need: a number, a type, a scale, a byte order or a sign. */
 export function tellingCell({ role, ground, heading, values }: Column): string | undefined {
-  if (role || ground === 'answer' || readHeading(heading)?.role === 'other' || isCounter(values)) return undefined;
+  const named = readHeading(heading);
+  if (role || ground === 'answer' || named?.role === 'other' || isCounter(values)) return undefined;
+  if (mentionsScale(heading)) return heading;
+  // A second "Format" or "Factor" may say what the first does not.
+  if (named?.isExact && /^(type|scale|order|offset|table)$/.test(named.role)) return values[0];
   if (shareOf(values, (cell) => isNumber(cell) || looksLikeAddress(cell)) > 0.5)
     return values.find((cell) => !/^[01]$/.test(cell));
   if (shareOf(values, readType) > 0.3) return values.find(readType);

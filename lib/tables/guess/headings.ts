@@ -23,10 +23,10 @@ const EXACT = {
   access:
     'access(type|mode|rights?)?|rw|readwrite|readonly|writ(e?able)|property|properties|attributes?|permissions?|(讀寫|读写)(屬性|属性|權限|权限)?|屬性|属性|存取|權限|权限|zugriff|доступ',
   length:
-    '(data|register|reg|word|byte|string)?(length|len|size|count)(in)?(bytes?|words?|registers?|regs?|bits)?|(number|num|no|nb)(of)?(registers|regs?|words|bytes)|registers|regs|words|bytes|bits|quantity|qty|.{0,3}(長度|长度|數量|数量|個數|个数)|(暫存器|寄存器|位元組|字節|字节|字組|字)(數|数)|länge|anzahl',
+    '(data|register|reg|word|byte|string)?(length|len|size|count)(in)?(bytes?|words?|registers?|regs?|bits)?|(number|num|no|nb)(of)?(registers|regs?|words|bytes)|registers|regs|words|bytes|bits|quantity|qty|cnt|.{0,3}(長度|长度|數量|数量|個數|个数)|(暫存器|寄存器|位元組|字節|字节|字組|字)(數|数)|länge|anzahl',
   scaleFrom: 'scalefrom',
   scale:
-    'scal(e|ing)(factor)?|sf|(conversion|multiplication)?factor|multiplier|resolution|coefficient|ratio|conversion|transform|exponent|scaler|divisor|divider|divideby|gain|decimals|decimal(places?|points?|digits)|.{0,2}(係數|系数|因子|比例)|倍率|倍數|倍数|乘數|乘数|除數|除数|增益|解析度|分辨率|縮放|缩放|換算|换算|指數|指数|小[數数][點点]?(位[數数]?)?|faktor|множитель|коэффициент|배율',
+    'scal(e|ing)(factor)?|sf|(conversion|multiplication)?factor|multiplier|resolution|coefficient|ratio|conversion|transform|exponent|scaler|divisor|divider|divideby|gain|times|decimals|decimal(places?|points?|digits)|.{0,2}(係數|系数|因子|比例)|倍率|倍數|倍数|乘數|乘数|除數|除数|增益|解析度|分辨率|縮放|缩放|換算|换算|指數|指数|小[數数][點点]?(位[數数]?)?|faktor|множитель|коэффициент|배율',
   formula:
     '(conversion|calculation)?formula|calculation|equation|.{0,2}公式|(計算|计算|換算|换算|轉換|转换)(方法|方式|關係|关系)',
   offset: '(value)?offset|bias|偏移(量|值)?|偏置',
@@ -54,11 +54,11 @@ const LOOSE: Partial<Record<Heading, RegExp>> = {
   other: /default|version|firmware/,
   access: /access|read.{0,3}write|write.{0,3}read|\br\/w\b|[讀读].?[寫写]|[權权]限/,
   type: /typ|format|tipo|[類类]型/,
-  length: /length|\bsize|(?:number|no\.?|#) of/,
+  length: /leng|\bsize|(?:number|no\.?|#) of/,
   scale: /scal[ei]|fa[ck]tor|multipl|divis|skalier|[縮缩]放|倍率|[係系][數数]|精度/,
   unit: /\bunits?\b(?! details)|einheit|unit[éà]|unidad/,
-  subject: /name|designation|parameter|variable|function|名|naam/,
-  description: /descri/,
+  subject: /name|designation|parameter|variable|function|metric|名|naam/,
+  description: /\bdesc|bedeutung/,
   remarks: /remark|comment|\bnotes?\b/,
   range: /\brange/,
   address: /\badd?r|regist[er]|адрес|direcci|indirizzo|adres|位址|地址/,

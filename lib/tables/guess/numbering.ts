@@ -1,7 +1,7 @@
 // How the addresses of a section count.
 import { asPlcNumber, readAddress, type AddressCell } from '../cells/address';
 import { readTables } from '../cells/table';
-import { keyOf, termOf } from '../cells/text';
+import { keyOf, lookUp, termOf } from '../cells/text';
 import { readType } from '../cells/type';
 import type { Entry, Source } from '../fields/source';
 import type { Answer } from '../report';
@@ -19,6 +19,8 @@ export interface Numbering {
 const [STATED, USUAL, SHOWN, OPEN] = [0, 1, 2, 3];
 /** Some devices put 30000 and up on the wire as printed. PLC numbers start near the bottom of their table. */
 const LOW_PLC_NUMBER = 1000;
+
+const INITIALS = { coil: /^c$/i, discrete: /^d$/i, input: /^i$/i, holding: /^h$/i };
 
 /** The address columns, the most trustworthy first. */
 export function findNumberings(source: Source): Numbering[] {
@@ -76,8 +78,10 @@ function radixOf({ heading, values }: Column, { report }: Source, hasSecond: boo
 }
 
 function baseOf(heading: string, samples: { entry: Entry; cell: AddressCell }[], source: Source): [Base, number] {
-  if (source.style.base && heading === 'address') return [source.style.base, STATED];
   const plc = samples.filter(({ entry, cell }) => isPlcNumber(entry, cell, source));
+  // Our own headings mean protocol addresses, but a person may have typed PLC numbers under them.
+  const { base, isProgram } = source.style;
+  if (base && heading === 'address') return [base, !isProgram && plc.length === samples.length ? OPEN : STATED];
   const lowest = plc.reduce(
     (low, { cell }) => Math.min(low, ...cell.numbers.flatMap((n) => asPlcNumber(n)?.number ?? [])),
     Infinity,
@@ -128,7 +132,8 @@ function isPlcNumber(entry: Entry, cell: AddressCell, source: Source): boolean {
 export function statedTables(entry: Entry, source: Source): ReturnType<typeof readTables> {
   const isCode =
     source.columns('table')[0]?.ground === 'answer' || /f[uc]|fn|code|功能|命令|функ/i.test(source.heading('table'));
-  return readTables(source.cell(entry, 'table'), isCode);
+  const cell = source.cell(entry, 'table');
+  return readTables(lookUp(INITIALS, cell) ?? cell, isCode);
 }
 
 function isOnOff(entry: Entry, source: Source): boolean {

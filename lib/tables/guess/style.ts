@@ -11,8 +11,8 @@ export interface Style {
   type?: Answer<'type'>;
   /** An empty cell is empty, and not the lower part of a merged one. */
   hasNoMerges?: boolean;
-  /** It is in use as it is, so a register that it lists twice is no misprint. */
-  mayOverlap?: boolean;
+  /** A program uses it as it is, so its remarks change nothing, and a register that it lists twice is no misprint. */
+  isProgram?: boolean;
   /** The export wrote it. */
   isExport?: boolean;
 }
@@ -20,10 +20,10 @@ export interface Style {
 export function styleOf({ format }: Sheet, headings: string[]): Style {
   const has = (...keys: string[]): boolean => keys.every((key) => headings.map(keyOf).includes(key));
   const own = { base: '0', scale: 'multiply', lengthUnit: 'bytes', hasNoMerges: true } as const;
-  if (format === 'settings') return { ...own, mayOverlap: true };
+  if (format === 'settings') return { ...own, isProgram: true };
   if (has('name', 'table', 'address', 'type') && !headings.includes('_address')) {
     const isExport = has('order', 'scale', 'offset', 'unit', 'invalid', 'length', 'bit');
-    return { ...own, isExport, mayOverlap: isExport };
+    return { ...own, isExport, isProgram: isExport };
   }
   // ioBroker gives no type for coils and discrete inputs.
   if (headings.includes('_address')) {
@@ -32,7 +32,7 @@ export function styleOf({ format }: Sheet, headings: string[]): Style {
       lengthUnit: 'registers',
       type: has('type') ? undefined : 'bool',
       hasNoMerges: true,
-      mayOverlap: true,
+      isProgram: true,
     };
   }
   // VOLTTRON reads what it may not write from the input tables.

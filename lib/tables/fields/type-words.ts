@@ -1,0 +1,52 @@
+import { badInput } from '../../errors';
+import { quote, text } from '../../text';
+import { TYPES } from '../../registers/field';
+import { termOf } from '../cells/text';
+import { readSign, readType, type StatedType } from '../cells/type';
+import type { Entry, Source } from './source';
+
+const MAX_QUESTIONS = 100;
+/** A vendor's number for a type, such as 2 or T5, which the manual explains elsewhere. */
+const CODE = /^[a-z]?\d{1,2}$/i;
+const ANSWERS = [...TYPES.filter((type) => type !== 'bits'), 'skip'] as const;
+const OPTIONS = ANSWERS.map((value) => ({ value, label: value === 'skip' ? text('import.option.skip') : value }));
+
+/** The parameter that holds a type word's type or scale. Brackets in its name would be read as a list. */
+export function parameterOf(what: 'type' | 'scale', word: string): string {
+  return `${what}:${termOf(word).replaceAll('[', '(').replaceAll(']', ')')}`;
+}
+
+/** What a row's type cell means. Each word is offered once, to be given another type, and an unknown one is asked for. */
+export function statedType(entry: Entry, source: Source, mayBeWider: boolean): StatedType {
+  const { report, style } = source;
+  const word = source.cell(entry, 'type');
+  const byDefault = (doubt: string | false): StatedType => ({
+    type: report.choose('type', style.type ?? 'uint16', doubt),
+    isUnsized: true,
+  });
+  if (word === '') return byDefault(!style.type && entry.name);
+
+  // A Signed column completes "32 bit".
+  const sign = readSign(source.cell(entry, 'sign'), source.heading('sign'));
+  const known = readType(word) ?? (sign && readType(sign + word));
+  const takesDefault = (): boolean =>
+    report.answer('type') !== undefined || CODE.test(word) || !source.columns('type')[0]?.values.some(readType);
+  // The guess for "uint16 (enum)" is its first word.
+  const guess =
+    known ??
+    readType(/^\w+(?= ?[(,/]| \p{L})/u.exec(word)?.[0] ?? '') ??
+    (takesDefault() ? byDefault(false) : undefined);
+
+  const id = parameterOf('type', word);
+  const answer = report.oneOf(id, ANSWERS);
+  const chosen = answer ?? guess?.type ?? 'skip';
+  const isOpen = !known || (known.isUnsized === true && mayBeWider);
+  if (report.questions.size + report.choices.size < MAX_QUESTIONS) {
+    report.offer(
+      { id, prompt: text('import.ask.word', { word: quote(word) }), chosen, options: OPTIONS },
+      isOpen && '',
+    );
+  } else if (!known && !report.questions.has(id)) report.warn('import.manyWords');
+  if (chosen === 'skip') throw badInput('import.badType', { value: quote(word) });
+  return { ...guess, type: chosen, isUnsized: !answer && guess?.isUnsized };
+}
