@@ -8,6 +8,7 @@ import { addReadNow } from '../../editor/tools/read-now';
 import { addUnitScan } from '../../editor/tools/scan';
 import { isBitTable, widthOf } from '../../lib/registers/field';
 import type { Values } from '../../lib/settings';
+import { addSensorExplorer } from '../map/editor/explore';
 import { FIELDS, fieldOf } from '../map/editor/fields';
 import { SENSORS, addSensors, sensorName } from './editor/sensors';
 import { addSwitches } from './editor/switches';
@@ -43,6 +44,7 @@ export const editor = deviceEditor(IWSN, {
   extend: { map: { problem: outsideBlock }, sensors: { problem: (values) => listProblem(SENSORS, values)?.text } },
   prepare(dialog) {
     addUnitScan(dialog);
+    addSensorExplorer(dialog);
     addSensors(dialog);
     addSensorReading(dialog);
     addSwitches(dialog);
