@@ -4,7 +4,15 @@ import { W90Module } from './devices/w90';
 import { Outlet } from './faults';
 import { FACTORY_SETTINGS, GatewayPort, type GatewaySettings } from './gateway';
 import { Line } from './line';
-import { LOOPBACK, TcpClientDoor, TcpServerDoor, UdpDoor, type Door, type Serve, type SocketRules } from './sockets';
+import {
+  LOOPBACK,
+  TcpClientEndpoint,
+  TcpServerEndpoint,
+  UdpEndpoint,
+  type Endpoint,
+  type Serve,
+  type SocketRules,
+} from './sockets';
 import { Timers } from './timers';
 import { READERS, type Framing } from './wire';
 
@@ -41,7 +49,7 @@ export class Simulation {
   readonly rules: SocketRules;
   /** One for each line, then the search port if there is one. */
   readonly ports: number[];
-  readonly doors: { readonly door: Door; readonly slot: number }[] = [];
+  readonly doors: { readonly door: Endpoint; readonly slot: number }[] = [];
   private readonly gatewayPorts: GatewayPort[] = [];
   private readonly timers = new Timers();
   private work: Promise<unknown> = Promise.resolve();
@@ -59,11 +67,11 @@ export class Simulation {
       return new Line(devices, gateway ? serialProtocol : protocol);
     });
     this.ports = this.lines.map((line, slot) => {
-      for (const door of this.doorsTo(line)) this.doors.push({ door, slot });
+      for (const door of this.endpointsOf(line)) this.doors.push({ door, slot });
       return port && port + slot;
     });
     if (search) {
-      this.doors.push({ door: new UdpDoor(this.answerSearch, search.replyPort), slot: this.ports.length });
+      this.doors.push({ door: new UdpEndpoint(this.answerSearch, search.replyPort), slot: this.ports.length });
       this.ports.push(search.port);
     }
     for (const device of this.devices) {
@@ -121,15 +129,15 @@ export class Simulation {
     };
   }
 
-  private doorsTo(line: Line): Door[] {
+  private endpointsOf(line: Line): Endpoint[] {
     const { gateway, rules } = this;
     if (gateway) {
       const serve = this.throughGateway(line, gateway);
-      return [new TcpServerDoor(serve, rules), new UdpDoor(serve)];
+      return [new TcpServerEndpoint(serve, rules), new UdpEndpoint(serve)];
     }
     const serve = this.direct(line);
-    if (this.spec.transport === 'udp') return [new UdpDoor(serve)];
-    return [this.spec.transport === 'tcp' ? new TcpServerDoor(serve, rules) : new TcpClientDoor(serve, rules)];
+    if (this.spec.transport === 'udp') return [new UdpEndpoint(serve)];
+    return [this.spec.transport === 'tcp' ? new TcpServerEndpoint(serve, rules) : new TcpClientEndpoint(serve, rules)];
   }
 
   private throughGateway(line: Line, settings: GatewaySettings): Serve {

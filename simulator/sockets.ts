@@ -16,7 +16,7 @@ export interface SocketRules {
 }
 
 /** A way for peers to reach the devices, always on loopback. */
-export interface Door {
+export interface Endpoint {
   /** Returns the port, which is a free one if 0 was asked for. */
   open(port: number): Promise<number>;
   close(): Promise<void>;
@@ -27,8 +27,8 @@ export interface Door {
   deafen?(): void;
 }
 
-/** The sockets of a TCP door, whichever side dialled. */
-abstract class TcpDoor implements Door {
+/** The sockets of a TCP endpoint, whichever side dialled. */
+abstract class TcpEndpoint implements Endpoint {
   readonly sockets = new Set<Socket>();
   connections = 0;
   private readonly deaf = new WeakSet<Socket>();
@@ -78,7 +78,7 @@ abstract class TcpDoor implements Door {
   }
 }
 
-export class TcpServerDoor extends TcpDoor {
+export class TcpServerEndpoint extends TcpEndpoint {
   private server: Server | undefined;
 
   async open(port: number): Promise<number> {
@@ -97,7 +97,7 @@ export class TcpServerDoor extends TcpDoor {
 }
 
 /** The device dials out, and dials again whenever the line is lost. */
-export class TcpClientDoor extends TcpDoor {
+export class TcpClientEndpoint extends TcpEndpoint {
   private dialling: Socket | undefined;
   private redial: NodeJS.Timeout | undefined;
 
@@ -121,7 +121,7 @@ export class TcpClientDoor extends TcpDoor {
   }
 }
 
-export class UdpDoor implements Door {
+export class UdpEndpoint implements Endpoint {
   private socket: UdpSocket | undefined;
   private toLastPeer: Send | undefined;
 

@@ -241,7 +241,7 @@ export class Bus {
 
   private closeWhenIdle(outcome: Outcome | undefined, now: number): void {
     const { closeAfterMs, timeoutMs } = this.settings;
-    if (closeAfterMs === undefined || this.phase === 'closing') return;
+    if (closeAfterMs === undefined || this.current || this.phase === 'closing') return;
     // A socket that was just opened is about to be used, and a write that gets no reply needs time to arrive.
     const isTooSoon = outcome === undefined || outcome.kind === 'sent';
     if (closeAfterMs === 0 && !isTooSoon) this.link.reopen();

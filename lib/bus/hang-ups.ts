@@ -30,6 +30,6 @@ export class HangUpHabit {
     const afterMs = now - this.repliedAt;
     const shortMs = learningMs(this.settings);
     if (this.replies !== 1 || afterMs > (midExchange ? this.settings.timeoutMs : shortMs)) return;
-    this.waitMs = Math.max(shortMs, 2 * afterMs);
+    this.waitMs = Math.max(shortMs, Math.min(2 * afterMs, this.settings.timeoutMs));
   }
 }

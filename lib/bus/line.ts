@@ -199,9 +199,11 @@ export class Line {
     }
     if (exchange.misfit) this.noteForeign();
     const expected = form.refusal ? undefined : writeReplyOf(exchange.request);
-    if (!expected || pdu.equals(expected)) this.end(outcome);
-    else if (this.settings.tolerate?.includes('write-reply')) this.end({ kind: 'reply', pdu: expected });
-    else this.endWrong(exchange, { unit: query.unit, pdu }, false);
+    if (!expected || pdu.equals(expected)) return this.end(outcome);
+    if (this.settings.tolerate?.includes('write-reply')) return this.end({ kind: 'reply', pdu: expected });
+    // With another address, it may be the reply to another write, and ours may still come.
+    if (pdu.readUInt16BE(1) !== expected.readUInt16BE(1)) this.expectLate(exchange);
+    this.endWrong(exchange, { unit: query.unit, pdu }, false);
   }
 
   private hearForeign(frame: OtherFrame): void {
@@ -256,7 +258,7 @@ export class Line {
     const replied = outcome.kind === 'reply' || outcome.kind === 'exception';
     const pauseMs = Math.max(this.pauseMs, replied ? this.habit.replied(this.clock.now()) : 0);
     // Without numbers, a second copy of the reply that lies unread would pass for the next one. A pause reads it.
-    this.pacing.pause(this.protocol.numbered && !this.numbered ? Math.max(pauseMs, 1) : pauseMs);
+    this.pacing.pause(this.numbered ? pauseMs : Math.max(pauseMs, 1));
     this.events.ended(outcome);
   }
 }

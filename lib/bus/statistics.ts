@@ -1,5 +1,6 @@
 import type { Clock } from '../clock';
 import type { IoError } from '../errors';
+import { NO_BYTES } from '../framing/framer';
 import type { LinkState } from '../link/link';
 import type { LinkFault } from '../link/transport';
 import { isAnswer } from './exceptions';
@@ -36,6 +37,8 @@ export interface LinkLoss {
   readonly answers: number;
 }
 
+/** A reply's data is not kept, since it would hold on to the whole buffer that it was read into. */
+const REPLY: Outcome = { kind: 'reply', pdu: NO_BYTES };
 const RECENT_EXCHANGES = 50;
 const RECENT_LOSSES = 10;
 const WATCHED_INTERVALS = 3;
@@ -83,7 +86,11 @@ export class Statistics {
     }
     if (outcome.kind === 'reply' && job.purpose === 'read' && job.attempts === 1) watch(unit, request.pdu, now);
     if (outcome.kind !== 'lost') {
-      keepLast(unit.recent, { at: now, outcome, dialect: request.dialect }, RECENT_EXCHANGES);
+      keepLast(
+        unit.recent,
+        { at: now, outcome: outcome.kind === 'reply' ? REPLY : outcome, dialect: request.dialect },
+        RECENT_EXCHANGES,
+      );
     }
     if (served) this.latencyMs.add(now - sentAt);
     this.waitMs.add(sentAt - job.queuedAt);

@@ -71,7 +71,8 @@ export class EchoFilter implements Framer {
     const at = bytes.indexOf(sent.frame);
     sent.tail = bytes.subarray(-sent.frame.length);
     sent.count += sent.count > 0 ? chunk.length : chunk.length - leadingZeros(chunk);
-    const isData = !this.isRequired(sent) && !sent.startsLikeReply && sent.count - (bytes.length - at) >= DATA_AT;
+    const isExpected = this.options.always || this.hearsEcho || sent.startsLikeReply;
+    const isData = !isExpected && sent.count - (bytes.length - at) >= DATA_AT;
     if (at < 0 || isData) return this.isRequired(sent) ? [] : this.beforeCopy(sent, chunk, overdue);
 
     sent.copyHeard = true;

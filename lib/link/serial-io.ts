@@ -82,6 +82,7 @@ class UnixIo implements PortIo {
       this.awaitInput();
       if (length === undefined) return;
       this.unanswered.set(Infinity);
+      this.cancelVerdict?.();
       this.events.data(Buffer.from(READ_BUFFER.subarray(0, length)));
     });
   }
@@ -100,13 +101,12 @@ class UnixIo implements PortIo {
    * Workers take jobs in order, so a second job shows when that wait has really begun.
    */
   private checkOutput(): void {
-    if (this.draining) return;
-    this.draining = true;
     const drained = (): void => {
       this.draining = false;
       this.cancelVerdict?.();
     };
-    this.port.drain().then(drained, drained);
+    if (!this.draining) this.port.drain().then(drained, drained);
+    this.draining = true;
     fstat(this.port.fd, () => {
       if (!this.draining || this.stopped) return;
       this.cancelVerdict?.();

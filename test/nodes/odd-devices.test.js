@@ -4,7 +4,7 @@ const net = require('node:net');
 const { freePort } = require('../../scripts/node-red');
 const { FORGERIES, forging } = require('../support/forged-replies');
 const { afterTest, deploy, simulate, useRig } = require('../support/rig');
-const { until } = require('../support/wait');
+const { sleep, until } = require('../support/wait');
 
 const NODES = { r: ['modbus', { address: 0 }], w: ['modbus', { action: 'write', address: 1 }], g: ['gateway', {}] };
 
@@ -53,10 +53,17 @@ describe('connections to odd devices', () => {
         sim.fault({ tamper: forging(protocol, FORGERIES[tolerate]) });
         const flow = await deploy({ ...sim.connection, tolerate, timeoutMs: 200, retries: 0 }, NODES);
         const next = tolerate === 'unit-id' ? { unit: 2 } : {};
-        sim.next({ delayMs: 280 }, { delayMs: 100 });
+        let late;
+        sim.next(
+          { tamper: (frame) => (([late] = forging(protocol, FORGERIES[tolerate])(frame)), []) },
+          { delayMs: 50 },
+        );
         await flow.fails('r', {}, 'TIMEOUT');
         sim.device().set({ holding: [7] });
-        assert.deepEqual(await flow.payload('r', next), [next.unit ? 2000 : 7]);
+        const answer = flow.payload('r', next);
+        await sleep(20);
+        sim.broadcast(late);
+        assert.deepEqual(await answer, [next.unit ? 2000 : 7]);
       });
     }
   });

@@ -174,6 +174,16 @@ describe('a peer', () => {
     assert.deepEqual(top.closes, [true]);
   });
 
+  it("whose reply belongs to another write does not put the next writes' replies out of step", async () => {
+    const top = await start();
+    await top.read(0);
+    top.replyMs = 50;
+    top.clock.after(20, () => top.events.data(rtu('01 06 00 77 00 01')));
+    await assert.rejects(top.write(), { code: 'BAD_REPLY' });
+    top.answer = () => undefined;
+    await assert.rejects(top.write(), { code: 'TIMEOUT' });
+  });
+
   it('that is only written to is found dead amid the traffic of others', async () => {
     const top = await start();
     top.device(2).offerKeepAlive('holding', 0);
