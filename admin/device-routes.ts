@@ -19,7 +19,7 @@ import { isBlank, isRecord, isVariable, oneOf } from '../lib/values';
 import { parseSettings } from '../lib/parse-settings';
 import { DEVICE_TYPES } from '../nodes/device-nodes';
 import { LAYOUT, SENSOR } from '../nodes/iwsn/settings';
-import type { Inspected } from '../runtime/behaviour';
+import type { Inspected } from '../lib/inspected';
 import { joinPath } from '../runtime/points';
 import { SEARCH } from '../settings/common';
 import { HEAD } from '../settings/device-node';

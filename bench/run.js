@@ -128,6 +128,8 @@ const MEASURES = {
 
   gaps: () => require('./gaps').gaps(report),
 
+  server: (devices) => require('./server').server(devices, report),
+
   async relay() {
     const devices = await rtuDevices();
     const nodes = [

@@ -2,6 +2,7 @@
 import type { Client } from '../lib/bus/client';
 import { requireProtocol } from '../lib/devices/device';
 import type { IoError } from '../lib/errors';
+import type { Inspected } from '../lib/inspected';
 import { parseSettings } from '../lib/parse-settings';
 import type { RegisterMap } from '../lib/registers/map';
 import type { Parsed, Settings, Values } from '../lib/settings';
@@ -36,18 +37,6 @@ export interface Call {
 }
 
 export type Action = (call: Call) => Promise<Output | undefined>;
-
-/** One line of the dialog's "Read now". */
-export interface Inspected {
-  name: string;
-  /** As printed on the device, such as `RL2`. */
-  terminal?: string;
-  value: unknown;
-  unit?: string;
-  address?: number;
-  /** Registers in hexadecimal. */
-  raw?: string;
-}
 
 export interface Behaviour<Name extends string = string> {
   readonly actions: Readonly<Record<Name, Action>>;

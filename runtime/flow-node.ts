@@ -137,11 +137,12 @@ class FlowNode implements Running {
     if (!first) return;
     if (action === SET_POLL) {
       this.setPoll(fromInput('msg.payload', message.payload, pollKind), true);
-      return emit({
+      emit({
         source: { ...first, listed: false },
         output: { payload: this.pollMs },
         timestamp: systemClock.wall(),
       });
+      return;
     }
     if (!first.listed) return this.run(action, first, message, emit);
     if (!onlyReads(action)) throw (isBlank(this.host.values.unit) ? badInput : badConfig)('node.oneUnit', { action });

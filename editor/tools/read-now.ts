@@ -1,4 +1,4 @@
-import type { Inspected } from '../../runtime/behaviour';
+import type { Inspected } from '../../lib/inspected';
 import { mayRun, type Values } from '../../lib/settings';
 import { READS } from '../../settings/device-node';
 import { post } from '../api';

@@ -1,4 +1,4 @@
-import type { Inspected } from '../../runtime/behaviour';
+import type { Inspected } from '../../lib/inspected';
 import { checkbox, el, note, table, type Child } from '../dom';
 import { textOf } from '../../lib/values';
 import { t, type TextKey } from '../text';

@@ -4,7 +4,7 @@ import type { Request } from '../bus/request';
 import { within } from '../clock';
 import { isBroadcast } from '../devices/device';
 import { badConfig, badInput, IoError } from '../errors';
-import type { DeviceOutput, OutputState } from './device-output';
+import type { DeviceOutput, OutputState } from '../devices/device-output';
 import type { Output, Pulse, PulseEnd, Use } from './output';
 import type { OwedWrite, Owner } from './owed-write';
 import { pulseRequests } from './place';

@@ -5,7 +5,7 @@ import type { Request } from '../bus/request';
 import { Alarm, type Clock } from '../clock';
 import { IoError, toIoError } from '../errors';
 import { text } from '../text';
-import type { DeviceOutput } from './device-output';
+import type { DeviceOutput } from '../devices/device-output';
 
 /** A write is overdue after the connection's `expireMs`, but no later than this. */
 const OVERDUE_AFTER_MS = 3000;

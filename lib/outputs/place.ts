@@ -3,7 +3,7 @@ import { isAnswer } from '../bus/exceptions';
 import type { BusSettings, Request } from '../bus/request';
 import type { Clock } from '../clock';
 import { isBroadcast } from '../devices/device';
-import type { OutputState } from './device-output';
+import type { OutputState } from '../devices/device-output';
 import type { Output, Pulse } from './output';
 import { owedRequests } from './owed-write';
 import { Unit, type Buses } from './unit';

@@ -3,7 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { IoError } from '../errors';
 import { render } from '../render';
 import type { Text } from '../text';
-import { importTable } from '.';
+import { importTable } from './';
 import type { Answers, Question } from './report';
 
 export interface Job {

@@ -12,7 +12,7 @@ import { textOf } from '../../lib/values';
 import { t } from '../../editor/text';
 import { Panel } from '../../editor/tools/panel';
 import { hideWhenChanged, readOnce } from '../../editor/tools/read-now';
-import type { Inspected } from '../../runtime/behaviour';
+import type { Inspected } from '../../lib/inspected';
 import { exploreButton } from './editor/explore';
 import { FIELDS, fieldOf, withScaleFactors } from './editor/fields';
 import { Importer } from './editor/import';

@@ -6,7 +6,8 @@ import { deadbandsOf } from '../../lib/registers/map';
 import { Plan } from '../../lib/registers/plan';
 import type { Parsed, Values } from '../../lib/settings';
 import { isBlank, isRecord } from '../../lib/values';
-import type { Behaviour, Context, Inspected } from '../../runtime/behaviour';
+import type { Inspected } from '../../lib/inspected';
+import type { Behaviour, Context } from '../../runtime/behaviour';
 import { inspectField } from '../../runtime/inspect';
 import { someNamesKind, type MODBUS } from './settings';
 

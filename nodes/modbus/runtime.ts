@@ -3,7 +3,7 @@ import { identify } from '../../lib/devices/modbus/identify';
 import { badInput } from '../../lib/errors';
 import { LONGEST_PDU } from '../../lib/framing/framer';
 import { coilOutput } from '../../lib/outputs/coil';
-import type { DeviceOutput } from '../../lib/outputs/device-output';
+import type { DeviceOutput } from '../../lib/devices/device-output';
 import { isBitTable } from '../../lib/registers/field';
 import { hex, text } from '../../lib/text';
 import { fromInput } from '../../lib/parse';

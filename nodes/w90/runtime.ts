@@ -1,10 +1,11 @@
 import { W90, statesKind } from '../../lib/devices/w90/driver';
 import { toStates } from '../../lib/devices/w90/protocol';
 import { memoize } from '../../lib/memoize';
-import type { DeviceOutput } from '../../lib/outputs/device-output';
+import type { DeviceOutput } from '../../lib/devices/device-output';
 import { fromInput } from '../../lib/parse';
 import { onOffOrToggle } from '../../lib/values';
-import { defineDevice, type Behaviour, type Inspected, type Output } from '../../runtime/behaviour';
+import type { Inspected } from '../../lib/inspected';
+import { defineDevice, type Behaviour, type Output } from '../../runtime/behaviour';
 import { inspectPoints } from '../../runtime/inspect';
 import { withOutputs } from '../../runtime/outputs';
 import type { Message } from '../../runtime/red';

@@ -1,7 +1,7 @@
 import type { Client, Command } from '../../bus/client';
 import { EXCEPTION } from '../../bus/exceptions';
 import type { Sender } from '../../bus/request';
-import { readCoilWrite, type DeviceOutput } from '../../outputs/device-output';
+import { readCoilWrite, type DeviceOutput } from '../device-output';
 import { hex, text } from '../../text';
 import { sequence } from '../../values';
 import { exceptionOf, replyError } from '../device';

@@ -1,7 +1,7 @@
 import type { Client, Command, CommandOptions } from '../../bus/client';
 import { EXCEPTION, isAnswer } from '../../bus/exceptions';
 import { badInput, IoError } from '../../errors';
-import { singleWriteValue, type DeviceOutput, type WriteReader } from '../../outputs/device-output';
+import { singleWriteValue, type DeviceOutput, type WriteReader } from '../device-output';
 import { text, type Text } from '../../text';
 import { namedValues } from '../../parse';
 import { integerIn, oneOf, upTo } from '../../values';

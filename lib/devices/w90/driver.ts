@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Client, Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
 import { badInput } from '../../errors';
-import type { DeviceOutput } from '../../outputs/device-output';
+import type { DeviceOutput } from '../device-output';
 import { namedValues } from '../../parse';
 import { either, integerIn, onOff, oneOf, perChannel, type Kind } from '../../values';
 import { replyError, requireProtocol } from '../device';

@@ -1,6 +1,6 @@
 import type { Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
-import type { WriteReader } from '../../outputs/device-output';
+import type { WriteReader } from '../device-output';
 import { upTo } from '../../values';
 
 export const CHANNEL_COUNT = 8;

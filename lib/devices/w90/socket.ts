@@ -1,7 +1,7 @@
 import type { Bus, Tap } from '../../bus/bus';
 import type { Client, Command } from '../../bus/client';
 import type { Outcome, Request, Sender } from '../../bus/request';
-import type { WriteReader } from '../../outputs/device-output';
+import type { WriteReader } from '../device-output';
 import { perBus, replyError } from '../device';
 import { PUSH_MODES, toStates, type PushMode, type W90Protocol, type W90Settings } from './protocol';
 
