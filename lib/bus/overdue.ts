@@ -7,8 +7,9 @@ interface Entry {
   holds: boolean;
 }
 
-/** After a stall of the process, a late reply may be waiting unread. */
+/** After a stall, a late reply may be waiting unread, or be held up in a driver that has stalled too. */
 const READING_MS = 5;
+const LONGEST_READING_MS = 100;
 const MOST_FORGOTTEN = 16;
 
 /** Kept by port or address and not by connection, since a late reply can also arrive after a redeploy. */
@@ -32,7 +33,11 @@ export class Overdue {
     onRelease: () => void,
   ) {
     let dueAt = 0;
-    this.timeUp = new Alarm(clock, () => this.release.set((dueAt = clock.now()) + READING_MS));
+    this.timeUp = new Alarm(clock, () => {
+      dueAt = clock.now();
+      const stalledMs = Math.max(0, dueAt - this.firstUntil());
+      this.release.set(dueAt + Math.min(READING_MS + stalledMs, LONGEST_READING_MS));
+    });
     this.release = new Alarm(clock, () => {
       for (const entry of this.entries) entry.holds &&= entry.until > dueAt;
       this.keep(this.entries);
@@ -97,6 +102,10 @@ export class Overdue {
   private keep(entries: readonly Entry[]): void {
     this.entries = entries;
     this.queries = entries.map(({ query }) => query);
-    this.timeUp.set(Math.min(...entries.filter(({ holds }) => holds).map(({ until }) => until)));
+    this.timeUp.set(this.firstUntil());
+  }
+
+  private firstUntil(): number {
+    return Math.min(...this.entries.filter(({ holds }) => holds).map(({ until }) => until));
   }
 }

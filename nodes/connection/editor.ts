@@ -1,6 +1,7 @@
 import { GATEWAY_OFFERS, SERIAL_OFFERS } from '../../editor/connection';
 import type { NodeEditor } from '../../editor/define';
 import { el } from '../../editor/dom';
+import { addDetect } from '../../editor/explorer/detect';
 import { extend } from '../../editor/setting';
 import { t } from '../../editor/text';
 import { textOf } from '../../lib/values';
@@ -23,6 +24,7 @@ export const editor: NodeEditor = {
   prepare(dialog) {
     addPresets(dialog);
     addFinder(dialog);
+    addDetect(dialog);
     addConnectionTest(dialog);
     dialog.fold('fold.gateway').firstElementChild?.after(el('div', 'rio-remark', t('hint.gateway')));
     dialog.resetMisfit('protocol', 'transport');

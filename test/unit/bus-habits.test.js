@@ -80,6 +80,36 @@ describe('a damaged reply', () => {
   });
 });
 
+describe('a bad RTU line', () => {
+  it('fault 6: gives no wrong value, with any mix of replies that are late, damaged, lost or echoed', async () => {
+    const fate = fc.record({
+      delayMs: fc.constantFrom(1, 1, 99, 101, 105, 150, 200),
+      damagedAt: fc.option(fc.nat(6), { freq: 2 }),
+      lost: fc.constantFrom(false, false, false, true),
+    });
+    const property = fc.asyncProperty(fc.array(fate, { minLength: 20 }), fc.boolean(), async (fates, echoes) => {
+      const top = await start({ timeoutMs: 100, keepAliveS: 0 });
+      top.answer = (frame) => {
+        const { delayMs = 1, damagedAt, lost } = fates[top.sent.length] ?? {};
+        const reply = replyTo(frame).map((byte, i) => (i === damagedAt ? byte ^ 2 : byte));
+        if (!lost) top.clock.after(delayMs + 1, () => top.events.data(reply));
+        return echoes && frame;
+      };
+      const reads = Array.from({ length: 12 }, async (_, address) => {
+        const unit = 1 + (address % 3);
+        const value = await top
+          .device(unit)
+          .one('holding', address)
+          .catch(() => undefined);
+        assert.ok(value === undefined || value === 1000 * unit + address);
+      });
+      await top.clock.pass(10_000);
+      await Promise.all(reads);
+    });
+    await fc.assert(property, { seed: 6, numRuns: 200 });
+  });
+});
+
 describe('an echo', () => {
   const echoing = (frame) => (frame[0] === 1 ? Buffer.concat([frame, replyTo(frame)]) : frame);
 
