@@ -9,9 +9,9 @@ const { npm, root } = require('../../scripts/node-red');
 const { EXAMPLES, Run, onFreePorts } = require('../support/examples');
 const { CHECKS } = require('../support/examples-checks');
 
-const TYPES = ['connection', 'gateway', 'iwsn', 'map', 'modbus', 'si-w509', 'simulator', 'w90'].map(
-  (kind) => `remote-io-${kind}`,
-);
+const TYPES = 'alarm bridge connection gateway iwsn listener map modbus server si-w509 simulator w90'
+  .split(' ')
+  .map((kind) => `remote-io-${kind}`);
 const LANGUAGES = ['en-US', 'zh-TW', 'zh-CN'];
 
 const git = (cwd, ...args) => execFileSync('git', args, { cwd, encoding: 'utf8', stdio: 'pipe' });
