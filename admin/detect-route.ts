@@ -13,6 +13,19 @@ import type { Asked, Route } from './http';
 
 const WAIT_MS = integerIn(0, 5000);
 
+/** The last attempt at each port. That of a search which was stopped may still be running when the next starts. */
+const attempts = new Map<string, Promise<unknown>>();
+
+async function inTurn(device: string, work: () => Promise<unknown>): Promise<unknown> {
+  const own = (attempts.get(device) ?? Promise.resolve()).then(work, work);
+  attempts.set(device, own);
+  try {
+    return await own;
+  } finally {
+    if (attempts.get(device) === own) attempts.delete(device);
+  }
+}
+
 /** Throws unless the port is free. One that only a dialog's tool holds is closed. */
 async function freePort(path: string): Promise<void> {
   const device = portIdentity(path);
@@ -36,8 +49,10 @@ async function detect({ body, variables }: Asked): Promise<unknown> {
     listenMs: Math.max(fromInput('listenMs', body.listenMs, WAIT_MS), Math.min(settleMs, 5000)),
     timeoutMs: fromInput('timeoutMs', body.timeoutMs, WAIT_MS),
   };
-  await freePort(endpoint.path);
-  return attempt(serialTransport(endpoint, systemClock), what, systemClock);
+  return inTurn(portIdentity(endpoint.path), async () => {
+    await freePort(endpoint.path);
+    return attempt(serialTransport(endpoint, systemClock), what, systemClock);
+  });
 }
 
 export const DETECT_ROUTE: Route = { method: 'post', path: 'detect', permission: 'write', answer: detect };

@@ -1,34 +1,22 @@
 // The register explorer: a range of a device, live, and what its registers may mean.
-import type { Match, Meaning } from '../../lib/explore/meanings';
 import { RangeReader, spansOf, type Read, type Span } from '../../lib/explore/range';
-import { MOST_READ_REGISTERS, isBitTable, widthOf, type MapField, type RegisterBits } from '../../lib/registers/field';
+import { MOST_READ_REGISTERS, isBitTable, widthOf } from '../../lib/registers/field';
 import type { Values } from '../../lib/settings';
 import { oneOf, upTo } from '../../lib/values';
 import { messageOf, post } from '../api';
 import { controlFor } from '../controls';
-import { button, checkbox, el, note, redraw, searchBox, type Child, type Tone } from '../dom';
+import { button, checkbox, el, note, redraw, type Tone } from '../dom';
 import { Draft } from '../draft';
 import { t } from '../text';
 import { openTray } from '../tray';
 import { repeatWhileVisible } from '../visible';
+import { FieldMaker, labelled, type Explored, type Target } from './field-maker';
 import { Grid, NOTATIONS } from './grid';
-import { MeaningsTable, matchesTable, type FieldShape } from './meanings';
 import { sourceOf, sourceOptions, type Source } from './source';
 
-/** The map that the explorer adds fields to. */
-export interface Target {
-  readonly registerBits: RegisterBits;
-  fields(): MapField[];
-  /** Gives the name that the field got, which differs if another has this one. */
-  add(field: MapField): string;
-}
-
 /** One range, from when it is chosen until another is. */
-interface Exploring {
-  readonly source: Source;
-  readonly reader: RangeReader;
+interface Exploring extends Explored {
   readonly grid: Grid;
-  selected?: Span;
   /** By `performance.now()`. After a failure, the flows get the bus to themselves for a while. */
   restUntil: number;
 }
@@ -36,13 +24,8 @@ interface Exploring {
 /** Shorter than a connection stays open without a user. */
 const PERIOD_MS = 500;
 const REST_MS = 5000;
-const WIDEST_NUMBER = 4;
 const MOST_SELECTED = 60;
 const MOST_SPANS_LISTED = 12;
-
-function labelled(label: string, control: HTMLElement): HTMLElement {
-  return el('label', 'rio-stacked', el('span', 'rio-suffix', label), control);
-}
 
 function controlsOf(draft: Draft): HTMLElement[] {
   return Object.keys(draft.settings).map((name) => labelled(draft.label(name), controlFor(draft, name)));
@@ -73,22 +56,19 @@ class Explorer {
   });
   private readonly status = el('div');
   private readonly sheet = el('div', 'rio-scroll');
-  private readonly name = searchBox(t('explorer.name'), () => undefined);
-  private readonly added = el('div');
-  private readonly shown = searchBox(t('explorer.shown'), () => this.matches.replaceChildren());
-  private readonly matches = el('div', 'rio-matches');
-  private readonly heading = el('div', 'rio-heading');
-  private readonly meanings = new MeaningsTable((shape) => this.add(this.decodedAt, shape));
+  private readonly fields: FieldMaker;
   private readonly paused: HTMLInputElement;
   private current: Exploring | undefined;
-  /** The address whose meanings are on the screen. */
-  private decodedAt = 0;
 
   constructor(
     private readonly reader: Values,
     private readonly target: Target,
   ) {
     this.options = sourceOptions(reader, { ...target.fields()[0] });
+    this.fields = new FieldMaker(target, (address) => {
+      this.select(address, false);
+      this.current?.grid.reveal(address);
+    });
     const [pause, paused] = checkbox(t('trace.pause'), (isPaused) => {
       if (isPaused) this.say('quiet', t('explorer.paused'));
     });
@@ -112,26 +92,13 @@ class Explorer {
     const notation = controlFor(this.view, 'notation');
     notation.setAttribute('aria-label', this.view.label('notation'));
     this.view.onChange(() => this.draw());
-    this.shown.addEventListener('keydown', ({ key }) => {
-      if (key === 'Enter') void this.find();
-    });
-    for (const live of [this.added, this.matches]) live.setAttribute('aria-live', 'polite');
-    const find = button('search', t('explorer.find'), () => void this.find());
     const left = [
       this.status,
       this.sheet,
       el('div', 'rio-line rio-footer', legend, el('div', 'rio-line', notation, clear)),
-      el('div', 'rio-line rio-find', labelled(t('explorer.shown'), this.shown), find),
-      this.matches,
+      ...this.fields.search,
     ];
-    const right = [
-      el('div', 'rio-line rio-naming', labelled(t('explorer.name'), this.name), this.added),
-      this.heading,
-      this.meanings.element,
-    ];
-    this.name.placeholder = t('explorer.nameExample');
-    this.shown.placeholder = t('explorer.shownExample');
-    const columns = el('div', 'rio-halves', el('div', 'rio-live', ...left), el('div', 'rio-meanings', ...right));
+    const columns = el('div', 'rio-halves', el('div', 'rio-live', ...left), this.fields.element);
     this.element = el('div', 'rio-explorer', el('div', 'rio-line rio-options', range, again, pause), columns);
     this.start();
   }
@@ -156,7 +123,7 @@ class Explorer {
       this.say('error', messageOf(error));
     }
     this.draw();
-    await this.decode();
+    await this.fields.show(this.current);
   }
 
   private isReading(exploring: Exploring | undefined): boolean {
@@ -167,7 +134,7 @@ class Explorer {
     this.current = undefined;
     this.paused.checked = false;
     this.sheet.replaceChildren();
-    this.matches.replaceChildren();
+    this.fields.forgetMatches();
     try {
       this.current = this.explore(sourceOf(this.options, this.reader));
       this.sheet.append(this.current.grid.element);
@@ -176,7 +143,7 @@ class Explorer {
       this.say('error', messageOf(error));
     }
     this.draw();
-    void this.decode();
+    void this.fields.show(this.current);
   }
 
   private explore(source: Source): Exploring {
@@ -189,7 +156,7 @@ class Explorer {
     };
     const limits = isBitTable(table)
       ? { most: span.quantity, widths: [1] }
-      : { most: Math.floor((MOST_READ_REGISTERS * 16) / registerBits), widths: [1, 2, WIDEST_NUMBER] };
+      : { most: Math.floor((MOST_READ_REGISTERS * 16) / registerBits), widths: [1, 2, 4] };
     const reader = new RangeReader(span, limits, read);
     const grid = new Grid(reader, (address, extend) => this.select(address, extend));
     const exploring: Exploring = { source, reader, grid, restUntil: 0 };
@@ -202,10 +169,6 @@ class Explorer {
     this.element.classList.toggle('rio-stale', tone === 'error');
   }
 
-  private bitsOf({ table }: Source): number {
-    return isBitTable(table) ? 1 : this.target.registerBits;
-  }
-
   private draw(): void {
     if (!this.current) return;
     const { source, grid, selected } = this.current;
@@ -216,7 +179,12 @@ class Explorer {
       for (const at of upTo(widthOf(field, this.target.registerBits) || 1))
         names.set(field.address + at - source.toField, field.name);
     }
-    grid.draw({ notation: this.view.effective('notation'), bits: this.bitsOf(source), selected, names });
+    grid.draw({
+      notation: this.view.effective('notation'),
+      bits: isBitTable(source.table) ? 1 : this.target.registerBits,
+      selected,
+      names,
+    });
   }
 
   private select(address: number, extend: boolean): void {
@@ -226,71 +194,7 @@ class Explorer {
     const quantity = Math.min(Math.abs(address - other) + 1, MOST_SELECTED);
     current.selected = { address: Math.min(address, other), quantity };
     this.draw();
-    void this.decode();
-  }
-
-  private registersAt({ reader }: Exploring, { address, quantity }: Span): object {
-    const values = upTo(quantity).map((index) => reader.values.get(address + index) ?? null);
-    return { values, registerBits: this.target.registerBits };
-  }
-
-  private async decode(): Promise<void> {
-    const { current } = this;
-    const selected = current?.selected;
-    const first = selected && current.reader.values.get(selected.address);
-    if (!selected || first === undefined) {
-      this.heading.replaceChildren(note('quiet', t('explorer.pick')));
-      this.meanings.show([], []);
-      return;
-    }
-    const bits = upTo(this.bitsOf(current.source)).map((bit) => (first >>> bit) & 1);
-    const registers = this.registersAt(current, { ...selected, quantity: Math.max(selected.quantity, WIDEST_NUMBER) });
-    const asked = { ...registers, textRegisters: selected.quantity };
-    try {
-      const { meanings = [] } = bits.length > 1 ? await post<{ meanings?: Meaning[] }>('registers/decode', asked) : {};
-      if (this.current?.selected !== selected) return;
-      this.decodedAt = selected.address;
-      const title = t('explorer.selected', { address: selected.address });
-      this.heading.replaceChildren(title, el('span', 'rio-suffix', t('explorer.clickToAdd')));
-      this.meanings.show(meanings, bits.slice(0, 16));
-    } catch (error) {
-      this.heading.replaceChildren(note('error', messageOf(error)));
-      this.meanings.show([], []);
-    }
-  }
-
-  private async find(): Promise<void> {
-    const { current } = this;
-    if (!current) return;
-    const { span } = current.source;
-    const shown = this.shown.value;
-    let content: Child[];
-    try {
-      if (isBitTable(current.source.table)) throw new Error(t('explorer.noNumbers'));
-      const { matches } = await post<{ matches: Match[] }>('registers/find', {
-        ...this.registersAt(current, span),
-        shown,
-      });
-      content = matchesTable(matches, span.address, (address, shape) => {
-        this.add(address, shape);
-        this.select(address, false);
-        current.grid.reveal(address);
-      });
-    } catch (error) {
-      content = [note('error', messageOf(error))];
-    }
-    if (current === this.current && shown === this.shown.value) this.matches.replaceChildren(...content);
-  }
-
-  private add(shownAddress: number, shape: FieldShape): void {
-    if (!this.current) return;
-    const { table, toField } = this.current.source;
-    const address = shownAddress + toField;
-    const wanted = this.name.value.trim() || [table, address, shape.bit].filter((part) => part !== undefined).join('_');
-    const name = this.target.add({ name: wanted, table, address, ...shape });
-    this.name.value = '';
-    this.added.replaceChildren(note('good', t('explorer.added', { name, address, type: shape.type })));
-    this.draw();
+    void this.fields.show(this.current);
   }
 }
 

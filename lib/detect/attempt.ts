@@ -1,5 +1,6 @@
 // One step of Detect: opens a serial port with one set of settings, asks one unit, and closes the port.
 import { within, type Clock } from '../clock';
+import { BAUD_RATES as W509_BAUD_RATES } from '../devices/si-w509/addresses';
 import { IoError } from '../errors';
 import { asciiBody, asciiFrame } from '../framing/ascii';
 import { hexOf } from '../framing/framer';
@@ -7,7 +8,7 @@ import { crcFits, rtuFrame } from '../framing/rtu';
 import { characterMs } from '../link/serial';
 import type { Channel, LinkFault, Transport } from '../link/transport';
 import { text } from '../text';
-import { formatOf, type Candidate } from './candidates';
+import type { Candidate } from './candidates';
 
 export interface Attempt {
   readonly settings: Candidate & { readonly path: string };
@@ -143,7 +144,7 @@ async function ask(port: TrialPort, { settings, unit, listenMs, timeoutMs }: Att
     const more = await port.listen(SECOND_LISTEN_MS);
     if (isMoreThanNoise(more)) return { state: 'traffic', echo: false, hex: hexOf(more.subarray(0, SHOWN_BYTES)) };
   }
-  const mayBeW509 = protocol === 'modbus-rtu' && formatOf(settings) === '8N1';
+  const mayBeW509 = protocol === 'modbus-rtu' && W509_BAUD_RATES.some((each) => each === settings.baudRate);
   let best: Verdict | undefined;
   for (const pdu of [READ_HOLDING, READ_INPUT, ...(mayBeW509 ? [REPORT_ID] : [])]) {
     const frame = frameOf(protocol, unit, pdu);

@@ -1,7 +1,8 @@
 // Opens the register explorer from a map's dialog, and from an iWSN node's.
 import { openDialogs, type Dialog } from '../../../editor/dialog';
 import { button, el } from '../../../editor/dom';
-import { openExplorer, type Target } from '../../../editor/explorer/explorer';
+import { openExplorer } from '../../../editor/explorer/explorer';
+import type { Target } from '../../../editor/explorer/field-maker';
 import { configNode, settingsOf } from '../../../editor/red';
 import { t } from '../../../editor/text';
 import type { MapField } from '../../../lib/registers/field';
