@@ -75,8 +75,11 @@ export class Codec {
     return this.valueAt(this.reorder(Buffer.from(registers.subarray(at, at + this.size))), 0, power);
   }
 
-  /** The field's registers, with 0 in the bits outside its `mask`. Refuses what does not fit. */
-  encode(value: unknown, power?: Value): Buffer {
+  /**
+   * The field's registers, with 0 in the bits outside its `mask`. Refuses what does not fit, and, unless it `rounds`,
+   * a value between two steps.
+   */
+  encode(value: unknown, power?: Value, { rounds = false } = {}): Buffer {
     const { format, field } = this;
     if (!format) return this.reorder(this.textBytes(value));
     const scaling = this.scalingAt(power);
@@ -84,7 +87,7 @@ export class Codec {
     const named = this.rawNamed(value);
     // Whole numbers are checked as the device will hold them, so that 0.1 + 0.2 passes a maximum of 0.3.
     const decimal = decimalOf(value);
-    const whole = named ?? (format.is === 'integer' ? decimal && scaling.toWhole(decimal) : undefined);
+    const whole = named ?? (format.is === 'integer' ? decimal && scaling.toWhole(decimal, rounds) : undefined);
     this.checkLimits(value, whole === undefined ? value : scaling.fromLarge(whole));
     if (format.is === 'integer') {
       return this.reorder(

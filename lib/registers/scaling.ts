@@ -43,10 +43,10 @@ export class Scaling {
     return abs(raw) < SURE_DIGITS / 10n || String(number) === exact ? number : exact;
   }
 
-  /** Undefined if the value lies between two steps. */
-  toWhole(value: Decimal): bigint | undefined {
+  /** Undefined if the value lies between two steps, unless it `rounds` to the nearer one. */
+  toWhole(value: Decimal, rounds: boolean): bigint | undefined {
     const { whole, miss, of } = divide(add(value, negate(this.offset)), this.scale);
-    return miss * DUST <= of ? whole : undefined;
+    return rounds || miss * DUST <= of ? whole : undefined;
   }
 
   toFloat(value: Decimal): number {

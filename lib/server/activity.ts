@@ -3,7 +3,7 @@ import type { TraceLine } from '../diagnostics/trace';
 import { render } from '../render';
 import { hex, text, type Text } from '../text';
 import type { Frame } from './framing/framer';
-import { Refusal, parseRequest, type Span } from './pdu';
+import { Refusal, parseRequest } from './pdu';
 
 export interface RefusedCaller {
   address: string;
@@ -39,7 +39,7 @@ const MOST_REFUSED = 20;
 function describeRequest(pdu: Buffer): Text {
   const operation = parseRequest(pdu);
   if (!operation || operation instanceof Refusal) return text('trace.other', { code: pdu.readUInt8(0) });
-  const span: Span | undefined = operation.write ?? operation.read;
+  const span = operation.write ?? operation.read;
   const { table = '', address = 0, quantity = 0 } = span ?? {};
   return text(operation.write ? 'server.traceWrite' : 'server.traceRead', { table, address, quantity });
 }

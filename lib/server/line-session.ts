@@ -82,7 +82,7 @@ export class LineSession extends Session {
       if (pdu) wire?.echo.sent(request, pdu, this.clock.now() + wire.echoMs(pdu));
       return;
     }
-    const working = { is: 'working', master: new Master() } as const;
+    const working = { is: 'working', master: new Master(this) } as const;
     this.turn = working;
     this.ask(request, working.master, (answer) => {
       if (this.turn !== working) return;

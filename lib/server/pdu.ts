@@ -1,6 +1,7 @@
 // The standard requests, as a slave sees them.
 import { ADDRESS_COUNT, isBitTable, type Table } from '../registers/field';
-import { MOST_READ_BITS, MOST_READ_REGISTERS, MOST_WRITTEN_BITS, MOST_WRITTEN_REGISTERS } from '../registers/map';
+import { MOST_READ_BITS, MOST_READ_REGISTERS, MOST_WRITTEN_BITS, MOST_WRITTEN_REGISTERS } from '../registers/field';
+import type { Span } from '../registers/reads';
 import { text, type Text } from '../text';
 
 export const ILLEGAL_FUNCTION = 0x01;
@@ -14,12 +15,6 @@ export class Refusal {
     readonly code: number,
     readonly reason: Text,
   ) {}
-}
-
-export interface Span {
-  readonly table: Table;
-  readonly address: number;
-  readonly quantity: number;
 }
 
 export interface Write extends Span {
@@ -111,6 +106,15 @@ export function parseRequest(pdu: Buffer): Operation | Refusal | undefined {
   const operation = wellFormed(pdu, readTable);
   if (!operation) return MALFORMED;
   return isPastEnd(operation.read) || isPastEnd(operation.write) ? PAST_END : operation;
+}
+
+/** In `registers`, a coil or discrete input takes a register's room, and is 0 or 1. */
+export function readReply(code: number, isBits: boolean, registers: Buffer): Buffer {
+  const data = isBits ? Buffer.alloc(Math.ceil(registers.length / 16)) : registers;
+  for (let bit = 0; isBits && 2 * bit < registers.length; bit++) {
+    if (registers[2 * bit + 1]) data[bit >> 3] = data.readUInt8(bit >> 3) | (1 << (bit & 7));
+  }
+  return Buffer.concat([Buffer.of(code, data.length), data]);
 }
 
 /** The reply to a write that reads nothing repeats the start of the request. */

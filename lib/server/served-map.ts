@@ -1,15 +1,17 @@
 import type { Clock } from '../clock';
-import { badConfig } from '../errors';
+import { IoError, badConfig, badInput } from '../errors';
 import type { Value } from '../registers/codec';
-import { isBitTable } from '../registers/field';
-import type { RegisterMap } from '../registers/map';
+import { bitCountOf, isBitTable, type RegisterMap } from '../registers/field';
+import { endOf, type Span } from '../registers/reads';
 import { hex, quote, text } from '../text';
-import { anyNumber } from '../values';
+import { AddressIndex } from './address-index';
+import { Changes } from './changes';
 import { PayloadPaths } from './payload-paths';
 import { DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, Refusal, WRITE_FUNCTIONS } from './pdu';
-import { byteCount, parseRequest, writeReply, type Span, type Write } from './pdu';
-import { AddressIndex, ServedField } from './served-fields';
-import type { Answer, Service } from './service';
+import { parseRequest, readReply, writeReply, type Write } from './pdu';
+import { ServedField, type FieldState } from './served-field';
+import type { Answer, Master, Service } from './service';
+import { SplitValues } from './split-values';
 
 export interface ServedMapOptions {
   readonly writable: boolean;
@@ -29,21 +31,17 @@ export interface Source {
 
 interface Reply {
   readonly pdu: Buffer;
-  /** When the first of its values grows old. */
+  /** It may be given again until then, if no value changes. */
   readonly until: number;
 }
 
 const MOST_KEPT_REPLIES = 256;
 
-/** New values, checked and encoded, and not yet in force. */
-type Changes = Map<ServedField, Pick<ServedField, 'value' | 'bytes' | 'setAt' | 'topic'>>;
+const isSplit = ({ address, end }: ServedField, span: Span): boolean => address < span.address || end > endOf(span);
 
-/** A value outside the field's limits is no reading. An SI-W509's relay on "clock" is neither on nor off. */
-function isReading({ field }: ServedField, value: unknown): boolean {
-  if (value === 'clock' && !field.labels && (field.type === 'bool' || field.type === 'bit')) return false;
-  const number = field.labels || field.flags ? undefined : anyNumber.parse(value);
-  if (number === undefined) return value !== null && !Number.isNaN(value);
-  return number >= (field.min ?? -Infinity) && number <= (field.max ?? Infinity);
+/** A power of ten comes before the values that it scales, and a word before the bits within it. */
+function settingOrder(a: ServedField, b: ServedField): number {
+  return Number(!!a.powerSource) - Number(!!b.powerSource) || bitCountOf(b.field) - bitCountOf(a.field);
 }
 
 /** A map's values as a Modbus slave serves them. Each request and each `set` is whole before the next begins. */
@@ -51,6 +49,7 @@ export class ServedMap implements Service {
   readonly takesBroadcasts = true;
   private readonly fields: readonly ServedField[];
   private readonly replies = new Map<number, Reply>();
+  private readonly splitValues = new SplitValues();
   private readonly paths: PayloadPaths<ServedField>;
   private readonly readable: AddressIndex;
   private readonly writable: AddressIndex;
@@ -74,33 +73,51 @@ export class ServedMap implements Service {
   }
 
   /**
-   * Sets the fields that the payload names, and returns how many those are. If a value does not fit its field, this
-   * throws and sets none.
+   * Sets the fields that the payload names, and returns how many those are. A field that cannot hold its value loses
+   * the one that it had; the others are still set, and then this throws.
    */
   set(payload: unknown, { topic = '', isUnknown = false, sparse = false }: Source = {}): number {
-    const setAt = this.clock.now();
+    const blank: FieldState = { value: null, bytes: undefined, setAt: this.clock.now(), topic };
     const named = this.paths.valuesIn(payload, topic, sparse);
-    const changes: Changes = new Map();
-    for (const served of this.powersFirst([...named.keys()])) {
-      const value = !isUnknown && isReading(served, named.get(served)) ? named.get(served) : null;
-      const power = this.powerFor(served, changes);
-      const bytes = value === null || power === null ? undefined : served.codec.encode(value, power);
-      changes.set(served, { value, bytes, setAt, topic });
+    const changes = new Changes();
+    const misfits: unknown[] = [];
+    for (const served of named.keys()) changes.set(served, blank);
+    for (const [served, value] of [...named].sort(([a], [b]) => settingOrder(a, b))) {
+      if (isUnknown || !served.isReading(value)) continue;
+      const power = changes.powerFor(served);
+      try {
+        changes.set(served, { ...blank, value, bytes: power === null ? undefined : served.encode(value, power) });
+      } catch (error) {
+        misfits.push(error);
+      }
     }
-    this.apply(this.withRescaled(changes));
-    return named.size;
+    changes.rescale();
+    this.apply(changes);
+    if (misfits.length === 0) return named.size;
+    const [first] = misfits;
+    throw first instanceof IoError && first.text.key === 'value.badInput'
+      ? badInput('server.misfit', first.text.params)
+      : first;
   }
 
   /** The fields that messages with this topic, or one below it, have set lose their values. */
   forget(topic: string): void {
-    this.replies.clear();
+    const changes = new Changes();
     for (const served of this.fields) {
-      if (served.topic !== undefined && `${served.topic}/`.startsWith(`${topic}/`))
-        Object.assign(served, { value: null, bytes: undefined });
+      const { state } = served;
+      if (state.topic !== undefined && `${state.topic}/`.startsWith(`${topic}/`))
+        changes.set(served, { ...state, value: null, bytes: undefined });
     }
+    changes.rescale();
+    this.apply(changes);
   }
 
-  answer(unit: number, pdu: Buffer): Answer {
+  answer(unit: number, pdu: Buffer, master: Master): Answer {
+    // Masters repeat a few reads without end, so the reply to a request of five bytes is kept by those bytes.
+    const key = pdu.length === 5 ? pdu.readUIntBE(0, 5) : -1;
+    const kept = this.replies.get(key);
+    if (kept && (kept.until === Infinity || this.clock.now() <= kept.until)) return kept.pdu;
+
     const code = pdu.readUInt8(0);
     if (WRITE_FUNCTIONS.has(code) && !this.options.writable)
       return new Refusal(ILLEGAL_FUNCTION, text('server.readOnly'));
@@ -108,118 +125,88 @@ export class ServedMap implements Service {
       parseRequest(pdu) ?? new Refusal(ILLEGAL_FUNCTION, text('server.noFunction', { code: hex(code) }));
     if (operation instanceof Refusal) return operation;
     const { read, write } = operation;
-    if (!write) return read && this.readAgain(code, read);
-
-    const written = this.check(write);
+    const changes = new Changes();
+    const written = write && this.check(write, changes);
     if (written instanceof Refusal) return written;
-    const values = Object.fromEntries(Array.from(written, ([{ name }, { value }]) => [name, value as Value]));
-    const changes = this.withRescaled(written);
-    const reply = read ? this.read(code, read, changes) : { pdu: writeReply(pdu) };
+    const reply = read ? this.read(code, read, changes, master) : { pdu: writeReply(pdu), until: 0 };
     if (reply instanceof Refusal) return reply;
-    this.apply(changes);
-    if (changes.size > 0) this.options.written(values, unit);
+    if (written) {
+      this.apply(changes);
+      if (written.length > 0) this.options.written(Object.fromEntries(written), unit);
+    } else {
+      if (this.replies.size >= MOST_KEPT_REPLIES) this.replies.clear();
+      this.replies.set(key, reply);
+    }
     return reply.pdu;
   }
 
-  /** Masters repeat a few reads without end, so a reply is kept until a value changes or one of its values grows old. */
-  private readAgain(code: number, span: Span): Buffer | Refusal {
-    const key = code + 8 * (span.quantity + 2048 * span.address);
-    const now = this.clock.now();
-    const kept = this.replies.get(key);
-    if (kept && now <= kept.until) return kept.pdu;
-    const reply = this.read(code, span);
-    if (reply instanceof Refusal) return reply;
-    if (this.replies.size >= MOST_KEPT_REPLIES) this.replies.clear();
-    this.replies.set(key, reply);
-    return reply.pdu;
-  }
-
-  private read(code: number, span: Span, changes?: Changes): Reply | Refusal {
+  private read(code: number, span: Span, changes: Changes, { client }: Master): Reply | Refusal {
     const fields = this.readable.within(span);
     if (fields instanceof Refusal) return fields;
     const now = this.clock.now();
-    const isBits = isBitTable(span.table);
-    const reply = Buffer.allocUnsafe(2 + byteCount(span)).fill(0);
-    reply[0] = code;
-    reply[1] = reply.length - 2;
+    const registers = Buffer.alloc(2 * span.quantity);
+    // These go in last, so that a field that overlaps them does not change them.
+    const splitOrMarked: [ServedField, Buffer][] = [];
     let until = Infinity;
     for (const served of fields) {
-      const fresh = this.freshBytes(served, now, changes);
+      const state = changes.stateOf(served);
+      const fresh = this.freshBytes(state, now);
       const bytes = fresh ?? served.marker;
       if (!bytes) return this.noValue(served);
-      if (fresh) until = Math.min(until, served.setAt + this.options.staleMs);
-      const offset = served.field.address - span.address;
-      if (isBits) reply[2 + (offset >> 3)] = (reply[2 + (offset >> 3)] ?? 0) | ((bytes[1] ?? 0) << (offset & 7));
-      else
-        for (let i = 0, at = 2 + 2 * offset; i < bytes.length; i++, at++)
-          reply[at] = (reply[at] ?? 0) | (bytes[i] ?? 0);
+      if (fresh) until = Math.min(until, state.setAt + this.options.staleMs);
+      if (fresh && !isSplit(served, span)) served.copy(bytes, registers, span.address);
+      else splitOrMarked.push([served, bytes]);
     }
-    return { pdu: reply, until };
+    for (const [served, current] of splitOrMarked) {
+      const bytes = isSplit(served, span) ? this.splitValues.bytesFor(served, current, span, client, now) : current;
+      if (isSplit(served, span)) until = -Infinity;
+      served.copy(bytes, registers, span.address);
+    }
+    return { pdu: readReply(code, isBitTable(span.table), registers), until };
   }
 
-  /** What a master's write would change. */
-  private check(write: Write): Changes | Refusal {
-    const fields = this.writable.within(write);
-    if (fields instanceof Refusal) return fields;
+  /** Puts what a master's write would change into `changes`, and returns the names and values that it writes. */
+  private check(write: Write, changes: Changes): [string, Value][] | Refusal {
+    const within = this.writable.within(write);
+    if (within instanceof Refusal) return within;
+    const split = within.find((served) => isSplit(served, write));
+    if (split) return new Refusal(ILLEGAL_ADDRESS, text('server.splitValue', { name: quote(split.name) }));
+    const fields = within.filter(({ mask }) => mask & write.mask);
+    // Function 22 may also change nothing at all, but not only bits that no writable field has.
+    if (fields.length === 0 && write.mask !== 0) return this.writable.noField(write.table, write.address);
     const setAt = this.clock.now();
-    const changes: Changes = new Map();
-    for (const served of this.powersFirst(fields.filter(({ mask }) => mask & write.mask))) {
-      const power = this.powerFor(served, changes);
+    const written: [string, Value][] = [];
+    for (const served of fields.sort(settingOrder)) {
+      const power = changes.powerFor(served);
+      if (power === null) return this.noValue(served.powerSource ?? served);
       const keptBits = served.mask & ~write.mask;
-      const old = keptBits ? this.freshBytes(served, setAt)?.readUInt16BE(0) : 0;
-      if (old === undefined || power === null)
-        return this.noValue(power === null ? (served.powerSource ?? served) : served);
+      const old = keptBits ? this.freshBytes(served.state, setAt)?.readUInt16BE(0) : 0;
+      if (old === undefined) return this.noValue(served);
       const bytes = Buffer.alloc(2 * served.codec.width);
-      const words = write.words.slice(served.field.address - write.address, served.end - write.address);
+      const words = write.words.slice(served.address - write.address, served.end - write.address);
       words.forEach((word, index) =>
         bytes.writeUInt16BE((word & served.mask & write.mask) | (old & keptBits), 2 * index),
       );
       const value = served.codec.decode(bytes, 0, power);
       if (value === null) return new Refusal(ILLEGAL_VALUE, text('server.badValue', { name: quote(served.name) }));
       changes.set(served, { value, bytes, setAt, topic: undefined });
+      written.push([served.name, value]);
     }
-    // Function 22 may also change nothing at all, but not only bits that no writable field has.
-    if (changes.size > 0 || write.mask === 0) return changes;
-    return new Refusal(ILLEGAL_ADDRESS, text('server.noWritableField', { table: write.table, address: write.address }));
+    changes.rescale();
+    return written;
   }
 
-  private freshBytes(served: ServedField, now: number, changes?: Changes): Buffer | undefined {
-    const { bytes, setAt } = changes?.get(served) ?? served;
+  private freshBytes({ bytes, setAt }: FieldState, now: number): Buffer | undefined {
     return now - setAt <= this.options.staleMs ? bytes : undefined;
   }
 
-  private noValue({ name, bytes }: ServedField): Refusal {
-    const { staleMs } = this.options;
-    return new Refusal(DEVICE_FAILURE, text(bytes ? 'server.stale' : 'server.noValue', { name: quote(name), staleMs }));
-  }
-
-  private powersFirst(fields: readonly ServedField[]): ServedField[] {
-    return fields.toSorted((a, b) => Number(a.powerSource !== undefined) - Number(b.powerSource !== undefined));
-  }
-
-  /** Undefined for a field without `scaleFrom`; null while its power of ten is not known. */
-  private powerFor({ powerSource }: ServedField, changes: Changes): Value | undefined {
-    if (!powerSource) return undefined;
-    const { bytes } = changes.get(powerSource) ?? powerSource;
-    return bytes ? powerSource.codec.decode(bytes, 0) : null;
-  }
-
-  /** Under a new power of ten, a value gets new registers, or none if it no longer fits. It never changes. */
-  private withRescaled(changes: Changes): Changes {
-    for (const served of [...changes.keys()].flatMap(({ scaled }) => scaled)) {
-      if (changes.has(served)) continue;
-      const { value, setAt, topic } = served;
-      try {
-        changes.set(served, { value, setAt, topic, bytes: served.codec.encode(value, this.powerFor(served, changes)) });
-      } catch {
-        changes.set(served, { value, setAt, topic, bytes: undefined });
-      }
-    }
-    return changes;
+  private noValue({ name, state }: ServedField): Refusal {
+    const params = { name: quote(name), staleMs: this.options.staleMs };
+    return new Refusal(DEVICE_FAILURE, text(state.bytes ? 'server.stale' : 'server.noValue', params));
   }
 
   private apply(changes: Changes): void {
     this.replies.clear();
-    for (const [served, change] of changes) Object.assign(served, change);
+    changes.apply();
   }
 }

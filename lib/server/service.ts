@@ -5,6 +5,9 @@ export class Master {
   /** Called once, when it hangs up or stops waiting. */
   readonly onGone = new Set<() => void>();
 
+  /** `client` is the same for all the requests of one connection or line. */
+  constructor(readonly client: object = {}) {}
+
   leave(): void {
     for (const notify of [...this.onGone]) notify();
     this.onGone.clear();

@@ -5,6 +5,7 @@ import { quote } from '../../lib/text';
 import { isRecord, textOf } from '../../lib/values';
 import { joinPath } from '../../runtime/points';
 import type { Message } from '../../runtime/red';
+import { availabilityOf } from '../../runtime/topics';
 
 const propertyOf = (holder: unknown, name: string): string => textOf(isRecord(holder) ? holder[name] : '');
 
@@ -21,8 +22,12 @@ export function takeReadings(served: ServedMap, message: Message): void {
   const topic = sourceOf(message);
   const deviceType = propertyOf(message.device, 'type');
   const isUnknown = ['stale', 'empty'].includes(propertyOf(message.sensor, 'state'));
-  if (served.set(payload, { topic, isUnknown, sparse: deviceType === 'si-w509' }) > 0) return;
-  // A reading node also sends points that the map leaves out, and its availability.
-  if (deviceType === '') throw badInput('server.noFieldNamed', { topic: quote(topic) });
-  if (payload === 'offline') served.forget(topic);
+  // A field's label can be the same word, but a reading through a map has `units`.
+  if (deviceType !== '' && availabilityOf(message) && message.units === undefined) {
+    if (payload === 'offline') served.forget(topic);
+    return;
+  }
+  const count = served.set(payload, { topic, isUnknown, sparse: deviceType === 'si-w509' });
+  // A reading node also sends points that the map leaves out.
+  if (count === 0 && deviceType === '') throw badInput('server.noFieldNamed', { topic: quote(topic) });
 }

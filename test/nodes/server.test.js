@@ -42,14 +42,18 @@ describe('the server node', () => {
       s: server({ name: 'plc', unit: '0,255', writable: true }),
       other: server({ unit: 2 }),
     });
-    assert.deepEqual(await flow.input('s', { payload: { a: 1, b: 2.5, spare: 0 } }), {
+    assert.deepEqual(await flow.input('s', { payload: { a: 1, b: 2.46, spare: 0 } }), {
       error: undefined,
       messages: [],
     });
-    await flow.fails('s', { payload: { a: 9, b: 2.55 } }, 'BAD_INPUT', /b must be/);
     await flow.fails('s', { payload: 9, topic: 'c' }, 'BAD_INPUT', /names no field/);
     assert.equal(await master.ask('03 0000 0002', 255), '03 04 00 01 00 19');
     assert.deepEqual([await master.ask('03 0000 0002', 2), await master.ask('03 0000 0002', 1)], ['83 04', '83 0A']);
+    await flow.fails('s', { payload: { a: 9, b: -1 } }, 'BAD_INPUT', /b must be/);
+    assert.deepEqual(
+      [await master.ask('03 0000 0001', 0), await master.ask('03 0001 0001', 0)],
+      ['03 02 00 09', '83 04'],
+    );
     await master.ask('06 0001 0007', 0);
     const { payload, topic, device } = await until(() => flow.out[0]);
     assert.deepEqual([payload, topic, device], [{ b: 0.7 }, 'plc', { type: 'server', unit: 0 }]);
@@ -77,6 +81,30 @@ describe('the server node', () => {
       assert.deepEqual(flow.errors, []);
       await sim.stop();
       await gives('02 0002 0001', '82 04');
+    });
+  }
+
+  for (const output of ['object', 'points']) {
+    it(`serves a device's own map with the output ${output}, and takes no availability for a value`, async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      const fields = [
+        { name: 'level', address: 0 },
+        { name: 'link', address: 1, labels: { 0: 'offline' } },
+        { name: 'low', address: 0, type: 'bit', bit: 0 },
+      ];
+      sim.device().answer(Buffer.from('1000000002' + '0400070000', 'hex'));
+      const reader = [
+        'modbus',
+        { map: 'm', name: 'level', pollMs: 20, output, availability: true, wires: [['s'], ['s']] },
+      ];
+      const { flow, gives } = await serve(
+        { s: server(), reader },
+        { fields, line: { ...sim.connection, expireMs: 300 } },
+      );
+      await gives('03 0000 0002', '03 04 00 07 00 00');
+      assert.deepEqual(flow.errors, []);
+      await sim.stop();
+      await gives('03 0001 0001', '83 04');
     });
   }
 

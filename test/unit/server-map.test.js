@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { parseMap } = require('../../dist/lib/registers/map');
 const { ServedMap } = require('../../dist/lib/server/served-map');
+const { Master } = require('../../dist/lib/server/service');
 const { fakeClock } = require('../support/bench-top');
 const { bytes, hexOf } = require('../support/frames');
 
@@ -10,8 +11,9 @@ function serve(fields, { writable = true, staleMs = Infinity, ...map } = {}) {
   const [clock, written] = [fakeClock(), []];
   const options = { writable, staleMs, written: (values) => written.push(values) };
   const served = new ServedMap(parseMap({ fields, ...map }), options, clock);
-  const ask = (pdu) => {
-    const answer = served.answer(1, Buffer.isBuffer(pdu) ? pdu : bytes(pdu));
+  const usual = new Master();
+  const ask = (pdu, master = usual) => {
+    const answer = served.answer(1, Buffer.isBuffer(pdu) ? pdu : bytes(pdu), master);
     return Buffer.isBuffer(answer) ? hexOf(answer) : answer.code;
   };
   return { ask, set: served.set.bind(served), written, clock };
@@ -103,12 +105,30 @@ describe('a served map', () => {
     }
   });
 
-  it('never serves or takes a part of a value', () => {
+  it('never takes a part of a value', () => {
     const { set, ask, written } = serve([{ name: 'total', address: 0, type: 'uint32', order: 'CDAB' }, ...words(1, 2)]);
     set({ total: 0x10002, r0: 3 });
-    for (const pdu of ['03 0000 0001', '03 0001 0002', '06 0001 0000', '16 0000 0000 0000'])
-      assert.equal(ask(pdu), 2, pdu);
+    for (const pdu of ['06 0000 0000', '10 0001 0002 04 00000000', '16 0000 0000 0000']) assert.equal(ask(pdu), 2, pdu);
     assert.deepEqual([written, ask('03 0000 0003')], [[], '03 06 00 02 00 01 00 03']);
+  });
+
+  it("serves a value that lies across a master's blocks from one moment", async () => {
+    const { set, ask, clock } = serve([...words(1), { name: 'total', address: 1, type: 'uint32' }]);
+    const [FIRST, REST] = ['03 0000 0002', '03 0002 0001'];
+    const other = new Master();
+    set({ r0: 7, total: 0x1ffff });
+    assert.equal(ask(FIRST), '03 04 00 07 00 01');
+    set({ total: 0x20000 });
+    assert.equal(ask(FIRST, other), '03 04 00 07 00 02');
+    set({ total: 0x30001 });
+    // The rest is asked for twice, as after a lost reply.
+    assert.deepEqual([ask(REST), ask(REST), ask(REST, other)], ['03 02 FF FF', '03 02 FF FF', '03 02 00 00']);
+    // A new connection for each request.
+    assert.equal(ask(FIRST, new Master()), '03 04 00 07 00 03');
+    set({ total: 0x40002 });
+    assert.deepEqual([ask(REST, new Master()), ask(REST, new Master())], ['03 02 00 01', '03 02 00 02']);
+    await clock.pass(10_001);
+    assert.equal(ask(REST), '03 02 00 02');
   });
 
   it('checks a write whole: limits, BCD, floats, the invalid marker and access', () => {
@@ -159,11 +179,51 @@ describe('a served map', () => {
     }
   });
 
-  it('sets nothing of a message with a value that does not fit', () => {
+  it('rounds a reading to its field, but not the number of a label', () => {
+    const { set, ask } = serve([
+      { name: 'warm', address: 0, scale: 0.1 },
+      { name: 'cold', address: 1, type: 'int16' },
+      { name: 'on', address: 2 },
+      { name: 'mode', address: 3, labels: { 1: 'hand' } },
+    ]);
+    set({ warm: 21.37, cold: -1.5, on: true });
+    assert.equal(ask('03 0000 0003'), '03 06 00 D6 FF FE 00 01');
+    assert.throws(() => set({ mode: 1.2 }), { code: 'BAD_INPUT' });
+  });
+
+  it('takes away only the value that does not fit, and says so', () => {
     const { set, ask } = serve(words(2));
-    set({ r0: 1, r1: 2 });
-    for (const r1 of [65536, 1.5, 'x', {}, [1]]) assert.throws(() => set({ r0: 7, r1 }), { code: 'BAD_INPUT' });
-    assert.equal(ask('03 0000 0002'), '03 04 00 01 00 02');
+    for (const r1 of [65535.5, -1, Infinity, 'x', {}, [1]]) {
+      set({ r0: 1, r1: 2 });
+      assert.throws(() => set({ r1, r0: 7 }), { code: 'BAD_INPUT', message: /^r1 must be .* has no value now/ });
+      assert.deepEqual([ask('03 0000 0001'), ask('03 0001 0001')], ['03 02 00 07', 4]);
+    }
+  });
+
+  it('serves fields that overlap as views of the same bits', () => {
+    const { set, ask, written } = serve([
+      { name: 'run', address: 0, type: 'bit', bit: 0 },
+      { name: 'status', address: 0, invalid: 0xfffe },
+      { name: 'total', address: 1, type: 'uint32' },
+      { name: 'low', address: 2 },
+    ]);
+    set({ run: true });
+    assert.equal(ask('03 0000 0001'), '03 02 FF FE');
+    set({ status: 0x0300, total: 0x10002 });
+    assert.equal(ask('03 0000 0003'), '03 06 03 00 00 01 00 02');
+    set({ run: true, low: 9 });
+    assert.equal(ask('03 0000 0003'), '03 06 03 01 00 01 00 09');
+    set({ run: false, status: 0x0400, total: null });
+    assert.deepEqual([ask('03 0000 0001'), ask('03 0002 0001')], ['03 02 04 00', 4]);
+    ask('16 0000 FFFE 0001');
+    assert.deepEqual([written, ask('03 0000 0001')], [[{ status: 0x0401, run: true }], '03 02 04 01']);
+  });
+
+  it('keeps a command and a status at one address apart', () => {
+    const { set, ask, written } = serve(['read', 'write'].map((access) => ({ name: access, address: 0, access })));
+    set({ read: 1 });
+    ask('06 0000 0002');
+    assert.deepEqual([written, ask('03 0000 0001')], [[{ write: 2 }], '03 02 00 01']);
   });
 
   it('joins the fields of one register, with labels and flags', () => {
@@ -195,7 +255,7 @@ describe('a served map', () => {
     assert.equal(ask('03 0000 0002'), '03 04 00 7D FF FF');
     set({ sf: -2 });
     assert.equal(ask('03 0000 0002'), '03 04 04 E2 FF FE');
-    set({ sf: 0 });
+    set({ sf: -4 });
     assert.equal(ask('03 0000 0002'), 4);
     ask('10 0000 0002 04 0003 0002');
     assert.deepEqual(written, [{ sf: 2, w: 300 }]);
@@ -203,21 +263,19 @@ describe('a served map', () => {
 
   it('spans only the gaps that the map allows', () => {
     const { set, ask } = serve(
-      [0, 2, 5].map((address) => ({ name: `r${address}`, address })),
+      [0, 2, 5, 6, 7].map((address) => ({ name: `r${address}`, address, access: address === 6 ? 'write' : 'read' })),
       { maxGap: 1 },
     );
-    set({ r0: 1, r2: 2, r5: 3 });
+    set({ r0: 1, r2: 2, r5: 3, r7: 4 });
+    assert.equal(ask('03 0000 0002'), '03 04 00 01 00 00');
     assert.equal(ask('03 0000 0003'), '03 06 00 01 00 00 00 02');
-    for (const pdu of ['03 0000 0002', '03 0001 0002', '03 0002 0004', '10 0000 0003 06 000100010001'])
+    for (const pdu of ['03 0001 0001', '03 0002 0002', '03 0002 0004', '03 0005 0003', '10 0000 0003 06 000100010001'])
       assert.equal(ask(pdu), 2, pdu);
   });
 
   it('refuses a map that it cannot serve', () => {
-    const overlapping = [
-      { name: 'a', address: 0, type: 'uint32' },
-      { name: 'b', address: 1 },
-    ];
-    assert.throws(() => serve(overlapping), { code: 'BAD_CONFIG', message: /"a" and "b"/ });
+    const stacked = words(65).map((field) => ({ ...field, address: 0 }));
+    assert.throws(() => serve(stacked), { code: 'BAD_CONFIG', message: /64 fields share a register/ });
     assert.throws(() => serve(words(1), { registerBits: 32 }), { code: 'BAD_CONFIG', message: /32-bit/ });
   });
 
