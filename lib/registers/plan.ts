@@ -23,6 +23,8 @@ export class Plan {
   /** The most addresses in one write. */
   readonly writeLimit: number;
   private readonly writeOnly: ReadonlySet<string>;
+  /** The fields that have only a part of a register that cannot be read. */
+  private readonly unreadableParts: readonly Codec[];
 
   constructor(
     readonly map: RegisterMap,
@@ -33,6 +35,7 @@ export class Plan {
     this.readable = codecs.filter(({ field }) => field.access !== 'write');
     this.writeLimit = registersIn(MOST_WRITTEN_REGISTERS, map);
     this.writeOnly = writeOnlyAddresses(map);
+    this.unreadableParts = codecs.filter(({ mask, field }) => mask && !this.mayRead(field.table, field.address));
   }
 
   /** The fields to read, in the map's order. Without names, all that can be read. */
@@ -54,6 +57,11 @@ export class Plan {
 
   mayRead(table: Table, address: number): boolean {
     return !this.writeOnly.has(addressKey(table, address));
+  }
+
+  /** The fields of a register whose bits would be cleared by a write of others, since they cannot be read and kept. */
+  unreadablePartsOf(table: Table, address: number): Codec[] {
+    return this.unreadableParts.filter(({ field }) => field.table === table && field.address === address);
   }
 
   /** The most addresses in one read. */

@@ -59,6 +59,15 @@ function contentsOf(bytes: Buffer, { width, registerBytes }: Codec): number[] {
   return Array.from({ length: width }, (_, index) => bytes.readUIntBE(index * registerBytes, registerBytes));
 }
 
+/** The bits of a write-only register are not known, so a write to one of its fields must give them all. */
+function checkKeptBits(plan: Plan, { table, address, mask }: Write): void {
+  if (mask === undefined) return;
+  const parts = plan.unreadablePartsOf(table, address);
+  const other = parts.find((part) => (part.mask ?? 0) & ~mask);
+  const written = parts.find((part) => ((part.mask ?? 0) & ~mask) === 0);
+  if (other) throw badInput('map.unknownBits', { name: quote(written?.field.name), other: quote(other.field.name) });
+}
+
 /**
  * Checks every value. `values` are what the device will hold afterwards. `known` has the scale factors by name, and
  * takes in those that the step writes.
@@ -93,5 +102,6 @@ export function planStep(
       writes.push({ table, address, contents, mask });
     }
   }
+  for (const write of writes) checkKeptBits(plan, write);
   return { writes, values };
 }

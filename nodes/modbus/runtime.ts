@@ -8,12 +8,11 @@ import { isBitTable } from '../../lib/registers/field';
 import { hex, text } from '../../lib/text';
 import { fromInput } from '../../lib/parse';
 import { memoize } from '../../lib/memoize';
-import { applies, mayRun, type Parsed } from '../../lib/settings';
+import { applies, type Parsed } from '../../lib/settings';
 import { integerIn, isBlank, onOff, type Kind } from '../../lib/values';
 import { defineDevice, type Behaviour } from '../../runtime/behaviour';
 import { withOutputs } from '../../runtime/outputs';
 import type { Message } from '../../runtime/red';
-import { READS } from '../../settings/device-node';
 import { MOST_INSPECTED, byName } from './by-name';
 import { MODBUS, SWITCHING } from './settings';
 
@@ -68,7 +67,7 @@ export const modbus = defineDevice('modbus', MODBUS, (context, settings, values)
   const client = context.client();
   const deviceAt = memoize((unit: number) => new ModbusDevice(client, unit));
   const usesMap = settings.map && applies(MODBUS.settings.map, values);
-  const behaviour = usesMap ? byName(context, settings, mayRun(values, ...READS)) : byAddress(settings, deviceAt);
+  const behaviour = usesMap ? byName(context, settings, values) : byAddress(settings, deviceAt);
   function outputOf(unit: number, message: Message): DeviceOutput {
     const hasTable = applies(MODBUS.settings.table, values) && !(isBlank(values.table) && isBlank(message.table));
     if (usesMap || (hasTable && settings.table(message) !== 'coil')) throw badInput('modbus.onlyCoils');

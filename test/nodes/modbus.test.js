@@ -134,6 +134,7 @@ describe('remote-io-modbus', () => {
         m: ['map', { fields: FIELDS }],
         fixed: ['modbus', { map: 'm', fields: 'pump, level' }],
         open: ['modbus', { map: 'm', fields: [] }],
+        old: ['modbus', { map: 'm' }],
         wrong: ['modbus', { map: 'm', fields: ['levle'] }],
       });
       const names = async (id, fields) => Object.keys(await flow.payload(id, { fields }));
@@ -141,6 +142,12 @@ describe('remote-io-modbus', () => {
       assert.deepEqual((await flow.ask('open', { fields: ['flow'] })).units, { flow: 'l/s' });
       assert.equal((await names('open', { forAnotherNode: 1 })).length, FIELDS.length);
       for (const fields of [['levle'], [], [{}]]) await flow.fails('open', { fields }, 'BAD_INPUT');
+      // A flow from before the setting may have a msg.fields of its own.
+      const all = await names('old');
+      for (const stray of [['time', 'host'], 'time', [], [{}], 7, true])
+        assert.deepEqual(await names('old', stray), all);
+      assert.deepEqual(await names('old', ['flow']), ['flow']);
+      await flow.fails('old', { fields: ['flow', 'levle'] }, 'BAD_INPUT', /levle/);
       await flow.fails('wrong', {}, 'BAD_CONFIG', /no field "levle"/);
     });
 

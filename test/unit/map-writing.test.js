@@ -68,6 +68,19 @@ describe('writing through a map', () => {
     assert.deepEqual([sent(device), device.registers.get(10)], ['6@10', 4]);
   });
 
+  it('never clears a write-only field that the write leaves out', async () => {
+    device = await sparseDevice({
+      fields: [...fields, { name: 'pump', address: 10, type: 'bit', bit: 0, access: 'write' }],
+    });
+    await assert.rejects(device.write([{ unlock: 1 }, { reset: true }]), {
+      code: 'BAD_INPUT',
+      message: /"reset".*"pump"/,
+    });
+    assert.equal(sent(device), '');
+    await device.write({ reset: true, pump: true });
+    assert.deepEqual([sent(device), device.registers.get(10)], ['6@10', 5]);
+  });
+
   it('scales by the factor that the device has, or that the write itself sets', async () => {
     device.registers.set(6, 0xffff);
     assert.deepEqual(await device.write({ limit: 12.3 }), { limit: 12.3 });
