@@ -6,13 +6,7 @@ import { MAX_FIELDS, type MapField, type RegisterMap } from './field';
 import { fieldChecker } from './rules';
 import { FIELD_SETTINGS, MAP_SETTINGS, fieldOf, rowsOf } from './settings';
 
-export {
-  MOST_READ_BITS,
-  MOST_READ_REGISTERS,
-  MOST_WRITTEN_BITS,
-  MOST_WRITTEN_REGISTERS,
-  type RegisterMap,
-} from './field';
+export { MOST_READ_REGISTERS, type RegisterMap } from './field';
 
 function badField(index: number, name: unknown, problem: Text): IoError {
   return badConfig('map.badField', { number: index + 1, name: quote(name ?? ''), problem });

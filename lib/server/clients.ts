@@ -14,7 +14,8 @@ const LOOKUP_LIMIT_MS = 1000;
 
 /** The sessions of a TCP or UDP port, and who may start one. */
 export class Clients {
-  readonly sessions = new Set<Session>();
+  /** With the address of each. */
+  readonly sessions = new Map<Session, string>();
   private lookups = 0;
 
   constructor(
@@ -38,10 +39,18 @@ export class Clients {
     });
   }
 
-  /** At the limit, the longest idle of the sessions that `canYield` picks is ended to make room. */
+  /**
+   * At the limit, the longest idle session that `canYield` picks is ended to make room, or else one of a host that has
+   * at least two more than the caller's. So a host that never closes its connections does not lock out the others.
+   */
   admit(address: string, peer: Peer, canYield: (session: Session) => boolean): Session | undefined {
     if (this.sessions.size >= this.admission.clientLimit) {
-      const [idlest] = [...this.sessions].filter(canYield).sort((a, b) => a.activeAt - b.activeAt);
+      const byIdleTime = [...this.sessions.keys()].sort((a, b) => a.activeAt - b.activeAt);
+      const counts = new Map<string | undefined, number>();
+      for (const host of this.sessions.values()) counts.set(host, (counts.get(host) ?? 0) + 1);
+      const hasMore = (session: Session): boolean =>
+        (counts.get(this.sessions.get(session)) ?? 0) >= (counts.get(address) ?? 0) + 2;
+      const idlest = byIdleTime.find(canYield) ?? byIdleTime.find(hasMore);
       if (!idlest) {
         this.activity.turnedAway(address, 'limit');
         return undefined;
@@ -49,7 +58,7 @@ export class Clients {
       this.dismiss(idlest);
     }
     const session = this.createSession(peer);
-    this.sessions.add(session);
+    this.sessions.set(session, address);
     return session;
   }
 
@@ -60,6 +69,6 @@ export class Clients {
   }
 
   dismissAll(): void {
-    for (const session of this.sessions) this.dismiss(session);
+    for (const session of this.sessions.keys()) this.dismiss(session);
   }
 }

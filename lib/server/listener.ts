@@ -93,7 +93,7 @@ export class Listener {
       state: state.is,
       fault: state.is === 'down' ? render(state.fault.text, language) : null,
       units: this.units.ids,
-      clients: Array.from(this.clients?.sessions ?? [], ({ peer, startedAt, requests }) => ({
+      clients: Array.from(this.clients?.sessions.keys() ?? [], ({ peer, startedAt, requests }) => ({
         name: peer.name,
         since: startedAt,
         requests,

@@ -2,6 +2,7 @@ import type { Client } from '../bus/client';
 import { EXCEPTION } from '../bus/exceptions';
 import type { Request } from '../bus/request';
 import { isBroadcast, perBus } from '../devices/device';
+import { pointsChangedBy, writeRequest } from '../devices/modbus/driver';
 import { readCacheOf } from '../devices/read-cache';
 import { toIoError, type ErrorCode } from '../errors';
 import { anyReply, orException, type ReplyForm } from '../framing/framer';
@@ -10,9 +11,6 @@ import { FairQueue, type Waiting } from './fair-queue';
 import { DEVICE_FAILURE, ILLEGAL_FUNCTION, Refusal, byteCount, parseRequest, type Operation } from './pdu';
 import { clearingReadOf, isPlainRead, w509PointOf } from './plain-reads';
 import type { Answer, Master, Service } from './service';
-
-/** The usual turnaround delay, in which all units act on a broadcast. */
-const BROADCAST_PAUSE_MS = 100;
 
 /** For a request that never left. One that left and got no usable reply gives 0x0B. */
 const UNSENT: Partial<Record<ErrorCode, number>> = {
@@ -40,11 +38,10 @@ function replyFormsOf(pdu: Buffer, operation: Operation | undefined): ReplyForm[
   return anyReply(code);
 }
 
-/** What a write changes, in the read cache's names, so that a flow does not trust a gateway's older answer. */
-function pointsChangedBy(unit: number, pdu: Buffer, { write }: Operation = {}): [string, undefined][] {
+/** What a write changes in an SI-W509, in the read cache's names, so that a flow does not trust a gateway's older answer. */
+function w509PointsChangedBy(unit: number, pdu: Buffer): [string, undefined][] {
   const [point, clear] = [w509PointOf(pdu, 'write'), clearingReadOf(pdu)];
-  const points = write?.words.map((_, index) => `${write.table} ${write.address + index}`) ?? [];
-  if (point) points.push(`${point.name} ${point.channel}`);
+  const points = point ? [`${point.name} ${point.channel}`] : [];
   const cleared = clear?.what === 'counter' ? ['counter'] : ['highLatch', 'lowLatch'];
   if (clear) points.push(...cleared.map((name) => `${name} ${clear.channel}`));
   return points.map((each) => [`${unit} ${each}`, undefined]);
@@ -75,15 +72,14 @@ export class Proxy implements Service {
     const parsed = parseRequest(pdu);
     if (parsed instanceof Refusal && !isW509) return parsed;
     const operation = parsed instanceof Refusal ? undefined : parsed;
-    const broadcast = isBroadcast(bus, unit);
-    if (broadcast && kind === 'read') return new Refusal(EXCEPTION.noPath, text('modbus.broadcastRead'));
+    if (kind === 'read' && isBroadcast(bus, unit)) return new Refusal(EXCEPTION.noPath, text('modbus.broadcastRead'));
 
     // A copy, since the request may wait long, and is a view of all that was read from the socket with it.
-    const base = { unit, pdu: Buffer.from(pdu), kind } as const;
-    const request: Request = broadcast
-      ? { ...base, replies: [], pauseMs: BROADCAST_PAUSE_MS }
-      : { ...base, replies: replyFormsOf(pdu, operation) };
-    return this.enqueue(request, operation, master);
+    const [copy, replies] = [Buffer.from(pdu), replyFormsOf(pdu, operation)];
+    return this.enqueue(
+      kind === 'read' ? { unit, pdu: copy, kind, replies } : writeRequest(bus, unit, copy, replies),
+      master,
+    );
   }
 
   /** Withdraws the writes, and what still waits here. The client's owner withdraws the reads by closing it. */
@@ -92,7 +88,7 @@ export class Proxy implements Service {
     for (const withdraw of this.writes) withdraw();
   }
 
-  private enqueue(request: Request, operation: Operation | undefined, master: Master): Promise<Answer> {
+  private enqueue(request: Request, master: Master): Promise<Answer> {
     const { bus } = this.client;
     const { unit } = request;
     const deadline = bus.clock.now() + bus.settings.expireMs;
@@ -103,7 +99,7 @@ export class Proxy implements Service {
         start: () =>
           (request.kind === 'read'
             ? bus.submit({ request, owner: this.client, purpose: 'read', deadline })
-            : this.write(request, operation, master, deadline)
+            : this.write(request, master, deadline)
           ).then(
             (reply) => resolve(reply.length > 0 ? reply : undefined),
             (error: unknown) => resolve(refusalFor(error)),
@@ -116,13 +112,9 @@ export class Proxy implements Service {
   }
 
   /** Each write has an owner of its own, so that it alone is withdrawn if its master goes. */
-  private async write(
-    request: Request,
-    operation: Operation | undefined,
-    master: Master,
-    deadline: number,
-  ): Promise<Buffer> {
+  private async write(request: Request, master: Master, deadline: number): Promise<Buffer> {
     const { bus } = this.client;
+    const { unit, pdu } = request;
     const owner = {};
     const withdraw = (): void => void bus.withdraw(owner);
     master.onGone.add(withdraw);
@@ -130,9 +122,9 @@ export class Proxy implements Service {
     try {
       // The second turn comes after input has been read again: the master may have hung up behind its request.
       for (let turn = 0; turn < 2; turn++) await new Promise<void>((resolve) => bus.clock.soon(resolve));
-      return await bus.inTurn(request.unit, (turn) =>
+      return await bus.inTurn(unit, (turn) =>
         readCacheOf(bus).writing(
-          pointsChangedBy(request.unit, request.pdu, operation),
+          [...pointsChangedBy(unit, pdu), ...w509PointsChangedBy(unit, pdu)],
           bus.submit({ request, owner, purpose: 'command', turn, deadline }),
         ),
       );

@@ -1,5 +1,6 @@
 import { createServer, type Socket } from 'node:net';
 import type { Clock } from '../clock';
+import { NO_BYTES } from '../framing/framer';
 import { plainAddress } from '../link/hosts';
 import type { Transport } from '../link/transport';
 import type { Clients } from './clients';
@@ -16,16 +17,20 @@ const KEEP_ALIVE_MS = 15_000;
 /** Nothing more is read from a client until it has taken its replies, so its buffers stay small. */
 function feed(socket: Socket, session: Session, chunk: Buffer, clock: Clock): void {
   if (socket.destroyed) return;
-  // The replies to several requests leave together.
-  if (chunk.length > ONE_READ_BYTES) socket.cork();
-  session.receive(chunk.subarray(0, BYTES_A_TURN));
-  socket.uncork();
-  const rest = chunk.subarray(BYTES_A_TURN);
-  if (rest.length === 0 && socket.writableLength === 0) return void socket.resume();
+  if (chunk.length <= ONE_READ_BYTES) {
+    session.receive(chunk);
+  } else {
+    // The replies to several requests leave together.
+    socket.cork();
+    session.receive(chunk.subarray(0, BYTES_A_TURN));
+    socket.uncork();
+  }
+  if (chunk.length <= BYTES_A_TURN && socket.writableLength === 0) return void socket.resume();
   socket.pause();
+  const rest = chunk.subarray(BYTES_A_TURN);
   const next = (): void => clock.soon(() => feed(socket, session, rest, clock));
   if (socket.writableLength === 0) next();
-  else socket.write(rest.subarray(0, 0), next);
+  else socket.write(NO_BYTES, next);
 }
 
 function accept(socket: Socket, address: string, clients: Clients, clock: Clock): void {

@@ -49,25 +49,23 @@ function asProxy({ config }: Host, settings: ServerSettings, status: StatusView)
   const connection = config(CONNECTIONS, settings.connection);
   const client = connection.join();
   const { bus } = client;
-  const service = new Proxy(client, settings.writable);
-  const showLink = (state: LinkState): void => status.linkChanged(state);
-  const close = (): Promise<void> => {
-    bus.linkListeners.delete(showLink);
-    status.stop();
-    service.close();
-    return connection.leave(client);
-  };
   try {
     requireProtocol(bus, 'Modbus', MODBUS_PROTOCOLS);
   } catch (error) {
-    void close();
+    void connection.leave(client);
     throw error;
   }
+  const service = new Proxy(client, settings.writable);
+  const showLink = (state: LinkState): void => status.linkChanged(state);
   bus.linkListeners.add(showLink);
   showLink(bus.state);
   return {
     service,
-    close,
+    close() {
+      bus.linkListeners.delete(showLink);
+      service.close();
+      return connection.leave(client);
+    },
     take() {
       throw badInput('server.proxyInput');
     },
@@ -121,11 +119,13 @@ function start(host: Host): Running {
       close() {
         cancelStart();
         listener.watchers.delete(watcher);
+        status.stop();
         shared.leave(role.service);
         return role.close?.();
       },
     };
   } catch (error) {
+    status.stop();
     void role.close?.();
     throw error;
   }

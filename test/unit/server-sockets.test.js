@@ -74,6 +74,17 @@ describe('a listener', () => {
     assert.deepEqual([refused, await first.ask(READ)], [['127.0.0.2 not-allowed', '127.0.0.1 limit'], READ]);
   });
 
+  it('does not let a host that holds every place lock out another', async () => {
+    const { port, connect } = await listen({ clientLimit: 3 });
+    const held = [await connect(), await connect(), await connect()];
+    for (const master of held) await master.ask(READ);
+    const other = () => TcpMaster.connect(port, { localAddress: '127.0.0.2' });
+    assert.equal(await (await other()).ask(READ), READ);
+    await held[0].closed;
+    for (const tooMany of [await other(), await connect()]) await tooMany.closed;
+    assert.deepEqual([await held[1].ask(READ), await held[2].ask(READ)], [READ, READ]);
+  });
+
   it('cuts off a malformed client, after answering what was good, and no other', async () => {
     const { connect } = await listen();
     const [good, bad] = [await connect(), await connect()];

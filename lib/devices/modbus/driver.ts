@@ -1,3 +1,4 @@
+import type { Bus } from '../../bus/bus';
 import type { Client, Command } from '../../bus/client';
 import type { Request, Sender } from '../../bus/request';
 import { badInput, IoError } from '../../errors';
@@ -62,6 +63,22 @@ function readRequest(unit: number, pdu: Buffer, registerBits: RegisterBits): Req
   return { unit, pdu, kind: 'read', replies: orException(code, { starts: [code, count], length: 2 + count }) };
 }
 
+/** A broadcast has no reply. */
+export function writeRequest(bus: Bus, unit: number, pdu: Buffer, replies: Request['replies']): Request {
+  const request = { unit, pdu, kind: 'write', replies } as const;
+  return isBroadcast(bus, unit) ? { ...request, replies: [], pauseMs: BROADCAST_PAUSE_MS } : request;
+}
+
+const pointAt = (unit: number, table: Table, address: number): string => `${unit} ${table} ${address}`;
+
+/** What a standard write in somebody else's PDU changes, so that a later bit write does not trust a cached read. */
+export function pointsChangedBy(unit: number, pdu: Buffer): [string, undefined][] {
+  const { table, at = 1, many } = WRITES.get(pdu.readUInt8(0)) ?? {};
+  if (!table || pdu.length < at + 4) return [];
+  const count = many ? Math.min(pdu.readUInt16BE(at + 2), MOST_WRITTEN_BITS) : 1;
+  return upTo(count).map((index) => [pointAt(unit, table, pdu.readUInt16BE(at) + index), undefined]);
+}
+
 /** Standard Modbus on one unit. Coils travel as 0 and 1 wherever they share a method with registers. */
 export class ModbusDevice {
   constructor(
@@ -102,7 +119,7 @@ export class ModbusDevice {
   /** Like `one`, but never a gateway's cached answer from before a write of ours. */
   fresh(table: Table, address: number, command: Command): Promise<number> {
     const read = (): Promise<number> => this.one(table, address, command);
-    return readCacheOf(this.client.bus).fresh(this.point(table, address), command, read);
+    return readCacheOf(this.client.bus).fresh(pointAt(this.unit, table, address), command, read);
   }
 
   /** One request. A longer write is refused and not split, since the device would act on half of it. */
@@ -119,7 +136,7 @@ export class ModbusDevice {
       else if (single !== undefined) library.writeFC6(unit, address, single, next);
       else library.writeFC16(unit, address, values, next);
     };
-    const points = values.map((value, index) => [this.point(table, address + index), value] as const);
+    const points = values.map((value, index) => [pointAt(this.unit, table, address + index), value] as const);
     const carry = (pdu: Buffer): Promise<Buffer> => this.carryWrite(pdu, via);
     const writing = this.isWide(table) ? carry(wideWritePdu(address, values)) : transact(carry, ask);
     await readCacheOf(this.client.bus).writing<unknown>(points, writing);
@@ -128,9 +145,10 @@ export class ModbusDevice {
   /** Sends any PDU as a write: once, and never late. Gives the reply's PDU, which is empty after a broadcast. */
   async request(pdu: Buffer): Promise<Buffer> {
     const { client, unit } = this;
-    const send = (command: Command): Promise<Buffer> => this.sendWrite(pdu, anyReply(pdu.readUInt8(0)), command);
+    const send = (command: Command): Promise<Buffer> =>
+      command.send(writeRequest(client.bus, unit, pdu, anyReply(pdu.readUInt8(0))));
     const reply = await client.command(unit, (command) =>
-      readCacheOf(client.bus).writing(this.pointsChangedBy(pdu), send(command)),
+      readCacheOf(client.bus).writing(pointsChangedBy(unit, pdu), send(command)),
     );
     // A copy: a view would keep the socket's whole buffer alive.
     return Buffer.from(reply);
@@ -166,28 +184,11 @@ export class ModbusDevice {
     return { buffer, data: Array.from({ length: buffer.length / 4 }, (_, index) => buffer.readUInt32BE(4 * index)) };
   }
 
-  private sendWrite(pdu: Buffer, replies: Request['replies'], via: Command): Promise<Buffer> {
-    const { unit, client } = this;
-    if (!isBroadcast(client.bus, unit)) return via.send({ unit, pdu, kind: 'write', replies });
-    return via.send({ unit, pdu, kind: 'write', replies: [], pauseMs: BROADCAST_PAUSE_MS });
-  }
-
   /** The bus checks that the reply repeats the request. */
   private carryWrite(pdu: Buffer, via: Command): Promise<Buffer> {
     const code = pdu.readUInt8(0);
-    return this.sendWrite(pdu, orException(code, { starts: [code], length: WRITE_REPLY_BYTES }), via);
-  }
-
-  /** What a standard write in a user's own PDU changes, so that a later bit write does not trust a cached read. */
-  private pointsChangedBy(pdu: Buffer): [string, undefined][] {
-    const { table, at = 1, many } = WRITES.get(pdu.readUInt8(0)) ?? {};
-    if (!table || pdu.length < at + 4) return [];
-    const count = many ? Math.min(pdu.readUInt16BE(at + 2), MOST_WRITTEN_BITS) : 1;
-    return upTo(count).map((index) => [this.point(table, pdu.readUInt16BE(at) + index), undefined]);
-  }
-
-  private point(table: Table, address: number): string {
-    return `${this.unit} ${table} ${address}`;
+    const replies = orException(code, { starts: [code], length: WRITE_REPLY_BYTES });
+    return via.send(writeRequest(this.client.bus, this.unit, pdu, replies));
   }
 }
 
