@@ -8,6 +8,7 @@ function defaultOf(setting: Setting, values: Values): unknown {
 }
 
 function parseOne(name: string, setting: Setting, value: unknown, values: Values): unknown {
+  if (setting.lenient) return isBlank(value) ? undefined : resolve(setting.kind, values).parse(value);
   // A missing config node is reported when the node asks for it, with advice of its own.
   const isRequired = !setting.configType && resolve(setting.required, values);
   const parsed =

@@ -15,6 +15,8 @@ interface Meaning<T> {
   /** Taken when the setting is blank or missing. It is written as in a flow file. */
   readonly default?: Dynamic<Plain | readonly string[]>;
   readonly required?: Dynamic<boolean>;
+  /** A value that is not of its kind counts as blank, and a variable that is not set counts as text. */
+  readonly lenient?: true;
   /** Left blank, it comes from the message property of the same name. */
   readonly fromMessage?: true;
   /** A setting that does not apply is hidden in the dialog, and is never an error. */

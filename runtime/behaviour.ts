@@ -20,6 +20,8 @@ export interface Sensor {
 /** The result of an action. It becomes one message, or one for each point; `extra` holds further message properties. */
 export type Output = { readonly payload: unknown; readonly extra?: Message } & (
   | { readonly type?: undefined }
+  /** A list whose entries are numbered from `start`, which a message may choose. Only lists of one start are compared. */
+  | { readonly type: 'block'; readonly start: string }
   /** The values of one sensor. A change of `state` counts as a change of all. */
   | { readonly type: 'sensor'; readonly sensor: Sensor; readonly state: string; readonly hasData: boolean }
   /** Some of the node's points, sent by the device. `events` lists points that count as changed, whatever they hold. */

@@ -85,18 +85,20 @@ export class ChangeFilter implements Filter {
 
 /** Passes the on/off values that have changed since the reading before. */
 export class EdgeFilter implements Filter {
-  private readonly units = new Map<number, Map<string, unknown>>();
+  private readonly units = new Map<number, Map<string, boolean>>();
 
   constructor(private readonly edge: 'rising' | 'falling' | 'both') {}
 
   pick(unit: number, output: Output, points: readonly Point[]): readonly Point[] {
-    const states = this.units.get(unit) ?? new Map<string, unknown>();
+    const states = this.units.get(unit) ?? new Map<string, boolean>();
     this.units.set(unit, states);
+    const origin = output.type === 'block' ? output.start : sensorOf(output);
     return points.filter(({ path, value }) => {
-      const key = joinPath(sensorOf(output), path);
+      const key = joinPath(origin, path);
       const before = states.get(key);
-      states.set(key, value);
-      if (typeof before !== 'boolean' || typeof value !== 'boolean') return false;
+      if (typeof value === 'boolean') states.set(key, value);
+      else states.delete(key);
+      if (before === undefined || typeof value !== 'boolean') return false;
       const isEdge = before !== value || (output.type === 'push' && output.events?.includes(path));
       return isEdge && (this.edge === 'both' || value === (this.edge === 'rising'));
     });

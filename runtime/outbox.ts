@@ -15,6 +15,8 @@ export interface Reading {
   readonly source: Source;
   readonly output: Output;
   readonly timestamp: number;
+  /** The only points to send, where the node sends edges. */
+  readonly edges?: readonly Point[];
 }
 
 /** Shapes outputs into messages, as the settings under "Output messages" ask. */
@@ -56,10 +58,15 @@ export class Outbox {
     return [this.fill({ topic: this.topicOf(source, sensorOf(output)) }, reading)];
   }
 
+  /** Finds the edges at once: an input's answer may wait for other units, while polls bring newer values. */
+  withEdges(reading: Reading): Reading {
+    const { source, output } = reading;
+    return this.edges ? { ...reading, edges: this.edges.pick(source.unit, output, this.pointsOf(output)) } : reading;
+  }
+
   /** The messages that answer an input. `reads` says that polls and pushes send the same values. */
   answer(input: Message, readings: readonly Reading[], reads: boolean): Message[] {
     const { output: mode } = this.settings;
-    const edges = reads ? this.edges : undefined;
     for (const { source, output } of reads && this.changes ? readings : []) {
       const points = this.pointsOf(output);
       this.changes?.note(source.unit, output, points, points);
@@ -68,16 +75,16 @@ export class Outbox {
     if (!first) return [];
     // A Join node waits for `parts`, even when all the other units or sensors have failed.
     const isSeries = first.source.listed || (reads && (this.behaviour.sensors?.length ?? 0) > 1);
-    if (readings.length === 1 && !isSeries && mode !== 'points' && !edges) return [this.fill(input, first)];
+    if (readings.length === 1 && !isSeries && mode !== 'points' && !first.edges) return [this.fill(input, first)];
 
     const topic = typeof input.topic === 'string' && input.topic !== '' ? input.topic : this.topic;
     const messages = readings.flatMap((reading): Message[] => {
-      const { source, output } = reading;
+      const { output, edges } = reading;
       const replaced = ['payload', ...Object.keys(output.extra ?? {})].map((name) => [name, undefined] as const);
       const kept = { ...input, ...Object.fromEntries(replaced) };
       const copy = (): Message => this.RED.util.cloneMessage(kept);
-      const points = mode === 'points' || edges ? this.pointsOf(output) : [];
-      if (edges) return this.forPoints(reading, edges.pick(source.unit, output, points), topic, copy);
+      if (edges) return this.forPoints(reading, edges, topic, copy);
+      const points = mode === 'points' ? this.pointsOf(output) : [];
       // An empty list has no points, and still the input must be answered.
       return points.length > 0 ? this.forPoints(reading, points, topic, copy) : [this.fill(copy(), reading)];
     });

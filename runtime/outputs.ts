@@ -70,7 +70,9 @@ export function withOutputs<Name extends string>(
     checkUnit(call);
     const { unit, message } = call;
     const end = await outputs?.pulse(context.client(), outputOf(unit, message), settings.pulseMs(message));
-    return end && { payload: end.state, extra: end.overtaken ? { overtaken: true } : undefined };
+    // The message may come from another pulse, which was overtaken.
+    const tells = end?.overtaken === true || message.overtaken !== undefined;
+    return end && { payload: end.state, extra: tells ? { overtaken: end.overtaken } : undefined };
   };
 
   return {

@@ -1,4 +1,5 @@
 import type { EditorKey } from '../locales/keys';
+import type { Bus } from '../lib/bus/bus';
 import type { Cancel, Clock } from '../lib/clock';
 import type { ErrorCode, IoError } from '../lib/errors';
 import type { LinkState } from '../lib/link/link';
@@ -48,14 +49,22 @@ export class StatusView {
   private summary: Status | undefined;
   private shown: Status | undefined;
   private cancelGrace: Cancel | undefined;
+  private bus: Bus | undefined;
 
   constructor(
     private readonly node: RedNode,
     private readonly clock: Clock,
   ) {}
 
-  linkChanged(state: LinkState): void {
-    this.stop();
+  /** Shows the state of this bus's link, until `stop`. */
+  follow(bus: Bus): void {
+    this.bus = bus;
+    bus.linkListeners.add(this.linkChanged);
+    this.linkChanged(bus.state);
+  }
+
+  readonly linkChanged = (state: LinkState): void => {
+    this.cancelGrace?.();
     const show = (link: Status): void => {
       this.link = link;
       this.update();
@@ -65,11 +74,13 @@ export class StatusView {
     else if (state.is !== 'opening') show(DISCONNECTED);
     else if (this.link !== CONNECTED) show(CONNECTING);
     else this.cancelGrace = this.clock.after(REOPEN_GRACE_MS, () => show(CONNECTING));
-  }
+  };
 
+  /** Any success ends an input's error, but a listed unit's error is ended only by that unit. */
   ended(error: IoError | undefined, unit?: number): void {
     if (error) this.errors.set(unit, error);
-    else if (!this.errors.delete(unit)) return;
+    else if (this.errors.size === 0) return;
+    else for (const key of [unit, undefined]) this.errors.delete(key);
     this.update();
   }
 
@@ -97,6 +108,7 @@ export class StatusView {
   }
 
   stop(): void {
+    this.bus?.linkListeners.delete(this.linkChanged);
     this.cancelGrace?.();
   }
 

@@ -53,7 +53,9 @@ export class UnitWatch {
     return this.bus.health.stateOf(this.onBus(unit)) === 'offline';
   }
 
+  /** An action can end well without an answer, as a pulse does that is overtaken. So the connection's word counts more. */
   answered(unit: number): void {
+    if (this.isSilent(unit)) return;
     this.watched(unit).failures = 0;
     this.set(unit, true);
   }

@@ -11,7 +11,7 @@ export const portKind = integerIn(1, 65535);
 export const unitKind = integerIn(0, 255);
 export const addressKind = integerIn(0, 65535);
 
-export const NAME = { kind: anyText, icon: 'tag' } satisfies Setting;
+export const NAME = { kind: anyText, lenient: true, icon: 'tag' } satisfies Setting;
 export const UNIT = { kind: unitKind, default: 1, icon: 'hashtag' } satisfies Setting;
 export const MAP = { kind: anyText, configType: 'remote-io-map', icon: 'table' } satisfies Setting;
 

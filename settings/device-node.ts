@@ -15,7 +15,7 @@ import {
   wordOf,
   type Kind,
 } from '../lib/values';
-import { CONNECTION, NAME, UNIT, eachWith } from './common';
+import { CONNECTION, NAME, UNIT, eachWith, unitKind } from './common';
 
 type Action = EditorKey extends infer Key ? (Key extends `action.${infer Name}` ? Name : never) : never;
 
@@ -33,25 +33,20 @@ function isWriter({ action }: Values): boolean {
   return /^[\w-]+$/.test(wordOf(action)) && !onlyReads(wordOf(action));
 }
 
+const unitList = ranges(1, 255);
+const unitsKind: Kind<number | number[]> = {
+  parse: (value) => unitKind.parse(value) ?? unitList.parse(value),
+  expected: text('kind.units', { one: unitKind.expected }),
+  control: 'number',
+};
+
 /** One unit id, or a list such as "1-5,9" for a node that may read. */
-export function unitSetting(lowest: 0 | 1): Omit<Setting, 'kind'> & {
-  kind: (values: Values) => Kind<number | number[]>;
-  default: number;
-  fromMessage: true;
-} {
-  const [one, list] = [integerIn(lowest, 255), ranges(1, 255)];
-  const several: Kind<number | number[]> = {
-    parse: (value) => one.parse(value) ?? list.parse(value),
-    expected: text('kind.units', { one: one.expected }),
-    control: 'number',
-  };
-  return {
-    ...UNIT,
-    kind: (values) => (isWriter(values) ? one : several),
-    fromMessage: true,
-    hint: (values) => (isWriter(values) ? undefined : 'hint.unitList'),
-  };
-}
+const UNITS = {
+  ...UNIT,
+  kind: (values): Kind<number | number[]> => (isWriter(values) ? unitKind : unitsKind),
+  fromMessage: true,
+  hint: (values) => (isWriter(values) ? undefined : 'hint.unitList'),
+} satisfies Setting;
 
 /** The first action is the default, and the one that a poll runs. `hints` say what to send to an action. */
 export function actionSetting<const A extends Action>(
@@ -72,7 +67,7 @@ export function actionSetting<const A extends Action>(
   };
 }
 
-export const HEAD = { name: NAME, connection: CONNECTION, unit: unitSetting(0) } satisfies Settings;
+export const HEAD = { name: NAME, connection: CONNECTION, unit: UNITS } satisfies Settings;
 
 /** The actions under which a node reads by itself. */
 export const READS = ['read', SET_POLL] as const;
@@ -148,6 +143,7 @@ export type SharedSettings = Parsed<typeof POLLING & Pick<typeof MESSAGES, 'outp
 /** The dialog's form for an action that writes a device's own settings. */
 export const DEVICE_VALUES = {
   kind: { parse: (value) => (isRecord(value) ? value : undefined), expected: text('kind.record'), control: 'none' },
+  lenient: true,
   initial: {},
 } satisfies Setting<Values>;
 

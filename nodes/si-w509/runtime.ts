@@ -21,6 +21,9 @@ const relaysKind = perChannel(RELAY_COUNT, relayKind);
 
 const UNITS: Readonly<Record<string, string>> = { temperature: '°C', humidity: '%' };
 
+/** A reading that a deadband held back would take its `delta` with it. */
+const EVERY_PULSE = new Map(upTo(INPUT_COUNT).map((channel) => [`pulses/${channel}/total`, 0]));
+
 function describe(row: Inspected): Inspected {
   const channel = /\d$/.exec(row.name)?.[0];
   return {
@@ -70,7 +73,7 @@ export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, value
     driverAt(unit).relay(settings.channel(message, relayChannel));
 
   const behaviour = {
-    points: { lists: 'channels' },
+    points: { lists: 'channels', deadbands: settings.output === 'object' ? EVERY_PULSE : undefined },
     actions: {
       read: async ({ unit }) => ({ payload: await moduleAt(unit).read(selection) }),
       'set-relay': async ({ unit, message }) => ({

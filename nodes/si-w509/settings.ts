@@ -2,7 +2,7 @@ import { COUNTER_ORDERS, GROUPS, INPUT_COUNT, RELAY_COUNT } from '../../lib/devi
 import { mayRun, type Settings, type Values } from '../../lib/settings';
 import { anyText, either, integerIn, isBlank, isVariable, oneOf, ranges, setOf, upTo } from '../../lib/values';
 import { MODBUS_PROTOCOLS } from '../../settings/common';
-import { DEVICE_VALUES, HEAD, MESSAGES, POLLING, READS, actionSetting, unitSetting } from '../../settings/device-node';
+import { DEVICE_VALUES, HEAD, MESSAGES, POLLING, READS, actionSetting } from '../../settings/device-node';
 import { IF_DEVICE_DIFFERS, PULSE, outputSettings, type Switching } from '../../settings/outputs';
 
 const DEFAULT_GROUPS = ['inputs', 'counters', 'relays'] as const;
@@ -44,7 +44,6 @@ export const SWITCHING: Switching = {
 
 const settings = {
   ...HEAD,
-  unit: unitSetting(1),
   action: actionSetting(
     [
       'read',
