@@ -60,11 +60,13 @@ function run({ RED, node, values }: Host): Running {
   return {
     input(message, send) {
       const availability = availabilityOf(message);
-      if (availability === 'offline') tell(watches.offline(subjectOf(message)), send);
-      if (availability) return;
+      const subject = subjectOf(message);
+      if (availability === 'offline') return tell(watches.offline(subject), send);
+      if (availability === 'online') return watches.online(subject);
       const value = valueOf(message, settings.property);
       warnIfNoNumber(value);
-      tell(watches.read(subjectOf(message), value), send, message);
+      const reports = watches.read(subject, value);
+      tell(reports, send, reports[0]?.subject === subject ? message : undefined);
     },
     close: () => watches.stop(),
   };

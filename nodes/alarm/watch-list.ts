@@ -47,6 +47,8 @@ function addTo(index: Map<string, Set<Entry>>, key: string, entry: Entry): void 
 export class WatchList {
   private readonly all = new Set<Entry>();
   private readonly raised = new Set<Entry>();
+  /** Stand-ins whose device is online again. Its readings may have any topic, if it gives them on request. */
+  private readonly returned = new Set<Entry>();
   private readonly byTopic = new Map<string, Set<Entry>>();
   private readonly atOrUnder = new Map<string, Set<Entry>>();
 
@@ -64,17 +66,26 @@ export class WatchList {
     return this.raised.size;
   }
 
-  /** The report on the subject itself comes first. */
+  /** The report on the subject itself, if there is one, comes first and holds this same `subject`. */
   read(subject: Subject, value: unknown): Report[] {
     const [entry = this.add(subject)] = this.find(this.byTopic, subject.topic, subject);
     entry.subject = subject;
     entry.hasReadings = true;
-    return this.changed(entry, entry.watch.read(value));
+    this.returned.delete(entry);
+    const reports = this.changed(entry, entry.watch.read(value));
+    return entry.watch.state === 'normal' ? [...reports, ...this.endStandIns(subject, value, reports)] : reports;
+  }
+
+  online(subject: Subject): void {
+    for (const entry of this.find(this.byTopic, subject.topic, subject)) {
+      if (!entry.hasReadings && entry.subject.device) this.returned.add(entry);
+    }
   }
 
   offline(subject: Subject): Report[] {
     const found = this.find(this.atOrUnder, subject.topic, subject);
     const entries = found.length > 0 ? found : [this.add(subject)];
+    for (const entry of entries) this.returned.delete(entry);
     return entries.flatMap((entry) => this.changed(entry, entry.watch.lose()));
   }
 
@@ -84,16 +95,19 @@ export class WatchList {
 
   private changed(entry: Entry, change: Change | undefined): Report[] {
     if (!change) return [];
-    const { subject } = entry;
-    if (change.state !== 'normal') {
-      this.raised.add(entry);
-      return [{ subject, change }];
-    }
-    this.raised.delete(entry);
-    // Whoever was told of a stand-in's alarm must hear that it is over.
-    const ended = this.standInsFor(subject);
+    if (change.state === 'normal') this.raised.delete(entry);
+    else this.raised.add(entry);
+    return [{ subject: entry.subject, change }];
+  }
+
+  /** After a normal reading. Whoever was told of a stand-in's alarm must hear that it is over. */
+  private endStandIns(subject: Subject, value: unknown, [report]: readonly Report[]): Report[] {
+    if (!report && this.returned.size === 0) return [];
+    const returned = subject.device ? [...this.returned].filter((each) => sameSource(each.subject, subject)) : [];
+    const ended = [...new Set([...this.standInsFor(subject), ...returned])];
     for (const each of ended) this.remove(each);
-    return [entry, ...ended].map((each) => ({ subject: each.subject, change }));
+    const change = report?.change ?? { state: 'normal', value, since: this.clock.wall() };
+    return ended.map((each) => ({ subject: each.subject, change }));
   }
 
   private standInsFor(subject: Subject): Entry[] {
@@ -123,6 +137,7 @@ export class WatchList {
     entry.watch.stop();
     this.all.delete(entry);
     this.raised.delete(entry);
+    this.returned.delete(entry);
     this.byTopic.get(topic)?.delete(entry);
     for (const path of pathsDownTo(topic)) this.atOrUnder.get(path)?.delete(entry);
   }

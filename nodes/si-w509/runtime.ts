@@ -5,6 +5,7 @@ import { memoize } from '../../lib/memoize';
 import type { DeviceOutput } from '../../lib/devices/device-output';
 import { fromInput } from '../../lib/parse';
 import { render } from '../../lib/render';
+import { applies } from '../../lib/settings';
 import { CountingModule } from '../../lib/totals/counting-module';
 import { either, onOff, oneOf, perChannel, upTo } from '../../lib/values';
 import type { Inspected } from '../../lib/inspected';
@@ -37,7 +38,7 @@ export const siW509 = defineDevice('si-w509', SI_W509, (context, settings, value
   const { RED } = context;
   const { include: groups, inputChannels, relayChannels, counterOrder, totalsName: name = '' } = settings;
   const selection: Selection = { groups, inputChannels, relayChannels };
-  const store = storeName(RED, settings.store);
+  const store = storeName(RED, applies(SI_W509.settings.store, values) ? settings.store : undefined);
   const client = context.client();
 
   const used: CountingModule[] = [];

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { deploy, simulate, useRig } = require('../support/rig');
-const { until } = require('../support/wait');
+const { sleep, until } = require('../support/wait');
 
 describe('the alarm node', () => {
   useRig();
@@ -39,6 +39,26 @@ describe('the alarm node', () => {
     const flow = await alone({ staleMs: 50 });
     const { payload, alarm } = await until(() => flow.out[0]);
     assert.deepEqual([payload, alarm.state, alarm.value], [true, 'unknown', null]);
+  });
+
+  it('ends the alarm of a device that is read on request, whose readings have the topic of the request', async () => {
+    const sim = await simulate({ 1: 'modbus' });
+    const flow = await deploy(
+      { ...sim.connection, timeoutMs: 100, retries: 0 },
+      { r: ['modbus', { address: 0, availability: true, wires: [['a'], ['a']] }], a: ['alarm', {}] },
+    );
+    const askUntil = async (state) => {
+      while (!states(flow).includes(state)) {
+        flow.node('r').receive({ topic: 'boiler' });
+        await sleep(50);
+      }
+    };
+    await askUntil('boiler normal');
+    sim.fault({ silent: true }, 1);
+    await askUntil('modbus unknown');
+    sim.fault({ silent: false }, 1);
+    await askUntil('modbus normal');
+    assert.deepEqual([flow.out.at(-1).anyAlarm, flow.status('a').text], [false, 'normal']);
   });
 
   it("follows one unit's points through an outage, with a node that sends only changes", async () => {

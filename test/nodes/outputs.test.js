@@ -34,6 +34,7 @@ describe('pulses and safe states in a flow', () => {
         await flow.ask('s', { payload: true });
         const { payload, overtaken } = await long;
         assert.deepEqual([payload, overtaken, on(), flow.status('s').text], [true, true, true, 'on']);
+        assert.equal((await flow.ask('p', { pulseMs: 1, overtaken })).overtaken, false);
       });
 
       it('writes the safe state at the start, after the hold time, and when it is deleted', async () => {
@@ -123,6 +124,20 @@ describe('pulses and safe states in a flow', () => {
     sim.script = undefined;
     await sim.start();
     assert.deepEqual([await ended, on(), flow.status('p').text, flow.errors.length], [false, false, 'off', 1]);
+  });
+
+  it('does not call a dead unit online because its pulse was overtaken', async () => {
+    const twoOutputs = { action: 'pulse', availability: true, wires: [['sink'], ['sink']] };
+    const nodes = { p: twoOutputs, s: { action: 'write' }, r: { pollMs: 20, wires: [] } };
+    const { sim, flow, on } = await start(SWITCHES['a Modbus coil'], nodes, { timeoutMs: 100, retries: 0 });
+    const told = () => flow.out.filter(({ ticket }) => !ticket).map(({ payload }) => payload);
+    const pulse = flow.ask('p', { pulseMs: LONG_MS });
+    await until(() => on() && told().length > 0);
+    sim.fault({ silent: true }, 1);
+    await until(() => told().includes('offline'));
+    await flow.fails('s', { payload: true }, 'TIMEOUT');
+    assert.equal((await pulse).overtaken, true);
+    assert.equal(told().at(-1), 'offline');
   });
 
   it('refuses what would leave an output without the safe state that was asked for', async () => {

@@ -51,6 +51,13 @@ describe('reading', () => {
       assert.match(error.message, /failed too: 3/);
     });
 
+    it("does not show an input's error after the next good poll", async () => {
+      const sim = await simulate({ 1: 'modbus', 2: 'modbus' });
+      const flow = await deploy(sim.connection, { n: ['modbus', { unit: '1-2', address: 5, pollMs: 30 }] });
+      await flow.fails('n', { quantity: 'many' }, 'BAD_INPUT');
+      await flow.connected('n');
+    });
+
     it('is never written to', async () => {
       const sim = await simulate({ 1: 'modbus', 2: 'modbus' });
       const flow = await deploy(sim.connection, {
@@ -105,6 +112,23 @@ describe('reading', () => {
         ['b/door', true],
         ['r/1', true],
       ]);
+    });
+
+    it('are not doubled by an answer that waits for another unit', async () => {
+      const sim = await simulate({ 1: 'modbus', 2: 'modbus' });
+      const setCoil0 = (value) => sim.device(1).answer(Buffer.from([5, 0, 0, value, 0]));
+      setCoil0(0);
+      const flow = await deploy(sim.connection, { n: edges({ pollMs: 0, quantity: 1 }) });
+      await flow.input('n', { unit: 1 });
+      // The first answer holds unit 1 as off until unit 2 has been read, and the second is sent before that.
+      let second;
+      sim.script = ({ unit }) => void (unit === 1 && !second && (second = Promise.resolve().then(() => setCoil0(255))));
+      await Promise.all([flow.input('n', { unit: '1,2' }), flow.input('n', { unit: 1 })]);
+      await flow.input('n', { unit: 1 });
+      assert.deepEqual(
+        flow.out.map(({ payload }) => payload),
+        [true],
+      );
     });
 
     it('are not made of what changed during an outage', async () => {
@@ -164,6 +188,21 @@ describe('reading', () => {
       ]);
     });
 
+    it("holds back none of an SI-W509's pulses, so that the deltas add up", async () => {
+      const sim = await simulate({ 1: 'SI-W509' });
+      const reader = { include: 'counters', inputChannels: '0', pollMs: 10, onChange: true, deadband: 1e6 };
+      const flow = await deploy({ ...sim.connection, readCacheMs: 0 }, { n: ['si-w509', reader] });
+      await until(() => flow.out[0]);
+      for (const count of [3, 3, 3]) {
+        sim.device().counters[0] += count;
+        await polled(sim);
+      }
+      assert.deepEqual(
+        flow.out.map(({ payload }) => payload.pulses[0].delta),
+        [0, 3, 3, 3],
+      );
+    });
+
     it('repeats unchanged values after repeatMs', async () => {
       const sim = await simulate({ 1: 'modbus' });
       const flow = await deploy(sim.connection, {
@@ -204,6 +243,14 @@ describe('reading', () => {
       const flow = await deploy(sim.connection, { n: ['modbus', { action: 'write', address: 0, ...TWO_OUTPUTS }] });
       await until(() => flow.out.length > 0);
       assert.deepEqual(brief(flow.out), [['modbus', 'offline']]);
+    });
+
+    it('is online for a unit that answers with a refusal', async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      sim.fault({ exception: 2 }, 1);
+      const flow = await deploy(sim.connection, { n: ['modbus', { address: 0, pollMs: 30, ...TWO_OUTPUTS }] });
+      await until(() => flow.out[0]);
+      assert.deepEqual([brief(flow.out), flow.status('n').text], [[['modbus', 'online']], 'exception']);
     });
 
     it('is of each sensor of an iWSN', async () => {
