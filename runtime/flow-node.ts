@@ -134,7 +134,8 @@ class FlowNode implements Running {
     if (action === SET_POLL) {
       const payload = fromInput('msg.payload', message.payload, pollKind);
       this.setPoll(payload, true);
-      return emit({ source: { ...first, listed: false }, output: { payload }, timestamp: systemClock.wall() });
+      emit({ source: { ...first, listed: false }, output: { payload }, timestamp: systemClock.wall() });
+      return;
     }
     if (!first.listed) return this.run(action, first, message, emit);
     if (!onlyReads(action)) throw (isBlank(this.host.values.unit) ? badInput : badConfig)('node.oneUnit', { action });

@@ -61,8 +61,9 @@ function run({ RED, node, values }: Host): Running {
     input(message, send) {
       const availability = availabilityOf(message);
       const subject = subjectOf(message);
-      if (availability === 'offline') return tell(watches.offline(subject), send);
-      if (availability === 'online') return watches.online(subject);
+      if (availability === 'offline') tell(watches.offline(subject), send);
+      if (availability === 'online') watches.online(subject);
+      if (availability) return;
       const value = valueOf(message, settings.property);
       warnIfNoNumber(value);
       const reports = watches.read(subject, value);
