@@ -52,8 +52,17 @@ export class Variables {
     // Node-RED applies this list only when it has a node to start from.
     const value = !node && RED.settings.envVarExcludes?.includes(name) ? undefined : RED.util.getSetting(node, name);
     if (value === undefined || typeof value === 'function') return reference;
-    for (const form of [quote(value), textOf(value), textOf(Number(value) || '')])
-      if (form) this.used.set(form, reference);
+    // An error about a list quotes only the entry that is wrong.
+    for (const part of [
+      value,
+      ...textOf(value)
+        .split(/[,"[\]]/)
+        .map(textOf)
+        .filter(Boolean),
+    ]) {
+      for (const form of [quote(part), textOf(part), textOf(Number(part) || '')])
+        if (form) this.used.set(form, reference);
+    }
     return value;
   }
 

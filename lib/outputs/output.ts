@@ -103,7 +103,7 @@ export class Output {
   commandEnded(bus: Bus, state: OutputState, result: WriteResult, sentAt: number, pulse?: Pulse): void {
     this.commandsUnderWay--;
     if (result !== 'not done') {
-      this.show(result === 'done' ? state : undefined);
+      this.show(result === 'maybe done' ? undefined : state);
       if (this.owed?.behindOn !== bus) this.takeOver(state, result, sentAt, pulse);
       if (pulse && this.pulses.push(pulse) > MOST_WAITING_PULSES) this.pulses.shift()?.ended(undefined);
     }
@@ -130,7 +130,7 @@ export class Output {
       if (this.uses.has(pulse.owner)) return this.pulseAlarm.set((result === 'done' ? now : sentAt) + pulse.lengthMs);
       owed.ownerStopped();
       owed.becomeDue();
-    } else if (result === 'maybe done' && state === this.owed?.order.state) {
+    } else if (result !== 'done' && state === this.owed?.order.state) {
       // The command wanted what is owed, and may not have arrived. Writing that again undoes nothing.
       this.owed.becomeDue();
     } else {

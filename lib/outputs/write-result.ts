@@ -1,8 +1,8 @@
 import { mayHaveActed } from '../bus/exceptions';
 import type { Outcome, Request } from '../bus/request';
 
-/** What one exchange shows of a write. */
-export type WriteResult = 'done' | 'maybe done' | 'not done';
+/** What one exchange shows of a write. It is `sent` if no reply is due, as on a W90's socket protocol. */
+export type WriteResult = 'done' | 'sent' | 'maybe done' | 'not done';
 
 /** Modbus repeats the start of the request. An SI-W509 sends a byte count and the value. */
 function confirms(request: Buffer, reply: Buffer): boolean {
@@ -11,5 +11,6 @@ function confirms(request: Buffer, reply: Buffer): boolean {
 
 export function resultOf(request: Request, outcome: Outcome): WriteResult {
   if (outcome.kind === 'reply') return confirms(request.pdu, outcome.pdu) ? 'done' : 'maybe done';
+  if (outcome.kind === 'sent') return 'sent';
   return mayHaveActed(outcome) ? 'maybe done' : 'not done';
 }

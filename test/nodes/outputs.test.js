@@ -34,6 +34,7 @@ describe('pulses and safe states in a flow', () => {
         await flow.ask('s', { payload: true });
         const { payload, overtaken } = await long;
         assert.deepEqual([payload, overtaken, on(), flow.status('s').text], [true, true, true, 'on']);
+        assert.equal(flow.status('p').text, 'on');
         assert.equal((await flow.ask('p', { pulseMs: 1, overtaken })).overtaken, false);
       });
 

@@ -66,6 +66,7 @@ describe("Node-RED's lifecycle", () => {
         env: {
           HIDDEN: 'top-secret',
           HIDDEN_PORT: String(other.ports[0]),
+          LIST: 'private-1, private-2',
           OPEN: 'no-number',
           OTHER_PORT: String(other.ports[0]),
           SHUT: '1',
@@ -95,6 +96,11 @@ describe("Node-RED's lifecycle", () => {
       assert.equal((await ask({}, 'probe', { unit: '${SHUT}' })).unit, '${SHUT}');
       const node = { type: 'remote-io-modbus', address: '${OPEN}' };
       assert.doesNotMatch((await ask({}, 'read', { node })).error, /no-number/);
+      const listed = { type: 'remote-io-modbus', map: 'm', fields: '${LIST}' };
+      const map = { fields: [{ name: 'volts', address: 0 }] };
+      const { error } = await ask({}, 'read', { node: listed, map });
+      assert.match(error, /\$\{LIST\}/);
+      assert.doesNotMatch(error, /private/);
       assert.deepEqual(other.seen, []);
     });
 
