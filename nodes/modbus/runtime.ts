@@ -24,9 +24,11 @@ function byAddress(settings: Parsed<typeof MODBUS.settings>, deviceAt: DeviceAt)
   const { table: tableOf, address: addressOf, quantity: quantityOf, forceMultiple: many } = settings;
   return {
     actions: {
-      read: async ({ unit, message }) => ({
-        payload: await deviceAt(unit).read(tableOf(message), addressOf(message), quantityOf(message)),
-      }),
+      async read({ unit, message }) {
+        const [table, address] = [tableOf(message), addressOf(message)];
+        const payload = await deviceAt(unit).read(table, address, quantityOf(message));
+        return { type: 'block', start: `${table} ${address}`, payload };
+      },
       async write({ unit, message }) {
         const [table, address, device] = [tableOf(message), addressOf(message), deviceAt(unit)];
         const { payload } = message;
