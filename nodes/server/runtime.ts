@@ -56,13 +56,10 @@ function asProxy({ config }: Host, settings: ServerSettings, status: StatusView)
     throw error;
   }
   const service = new Proxy(client, settings.writable);
-  const showLink = (state: LinkState): void => status.linkChanged(state);
-  bus.linkListeners.add(showLink);
-  showLink(bus.state);
+  status.follow(bus);
   return {
     service,
     close() {
-      bus.linkListeners.delete(showLink);
       service.close();
       return connection.leave(client);
     },

@@ -46,7 +46,7 @@ describe("the server's dialog", () => {
   it('makes a map of the nodes that are wired in, exports it, and then serves all of it', async () => {
     await editor.open('s');
     await editor.button('Make a map').click();
-    await editor.button('Use these 18 fields').click();
+    await editor.button('Use these fields (18)').click();
     const [download] = await Promise.all([editor.page.waitForEvent('download'), editor.button('Export CSV').click()]);
     const csv = fs.readFileSync(await download.path(), 'utf8');
     for (const row of [

@@ -219,6 +219,30 @@ describe('a served map', () => {
     assert.deepEqual([written, ask('03 0000 0001')], [[{ status: 0x0401, run: true }], '03 02 04 01']);
   });
 
+  it('holds the same bits as plain registers would, however its fields overlap', () => {
+    // As [lowest bit, length] in one number of 48 bits.
+    const fields = [
+      [{ name: 'first', address: 0, type: 'uint32' }, 16, 32],
+      [{ name: 'second', address: 1, type: 'uint32' }, 0, 32],
+      [{ name: 'word', address: 1 }, 16, 16],
+      [{ name: 'byte', address: 1, type: 'uint8', byte: 'high' }, 24, 8],
+      [{ name: 'bits', address: 1, type: 'bits', bit: 6, length: 4 }, 22, 4],
+    ];
+    fc.assert(
+      fc.property(fc.array(fc.tuple(fc.constantFrom(...fields), fc.bigInt(0n, 2n ** 32n))), (steps) => {
+        const { set, ask } = serve(fields.map(([field]) => field));
+        set({ first: 0, second: 0 });
+        let all = 0n;
+        for (const [[{ name }, lowest, length], any] of steps) {
+          const mask = (1n << BigInt(length)) - 1n;
+          all = (all & ~(mask << BigInt(lowest))) | ((any & mask) << BigInt(lowest));
+          set({ [name]: Number(any & mask) });
+          assert.equal(BigInt(`0x${ask('03 0000 0003').slice(6).replaceAll(' ', '')}`), all);
+        }
+      }),
+    );
+  });
+
   it('keeps a command and a status at one address apart', () => {
     const { set, ask, written } = serve(['read', 'write'].map((access) => ({ name: access, address: 0, access })));
     set({ read: 1 });
