@@ -2,6 +2,7 @@ import { Bus } from '../lib/bus/bus';
 import { Client } from '../lib/bus/client';
 import type { BusSettings } from '../lib/bus/request';
 import { Alarm, systemClock } from '../lib/clock';
+import { competes } from '../lib/link/endpoint';
 import { places } from '../lib/outputs/places';
 
 /** Long enough to bridge a redeploy of its only node, or the steps of a scan from a dialog. */
@@ -27,7 +28,7 @@ export class Connection {
   join(purpose?: 'survey'): Client {
     this.linger.stop();
     this.users++;
-    this.bus ??= new Bus(this.settings, systemClock);
+    this.bus ??= this.openBus();
     if (this.id) places.attach(this.bus);
     activeConnections.add(this);
     return new Client(this.bus, purpose);
@@ -45,5 +46,13 @@ export class Connection {
     activeConnections.delete(this);
     if (bus) this.released = bus.close();
     await this.released;
+  }
+
+  /** A node may have moved here. Its old connection must free the port, and hand over the replies that are still due. */
+  private openBus(): Bus {
+    for (const other of activeConnections) {
+      if (other.bus?.isUnused && competes(other.settings.endpoint, this.settings.endpoint)) void other.close();
+    }
+    return new Bus(this.settings, systemClock);
   }
 }

@@ -43,7 +43,7 @@ export class Bus {
   private readonly idleClose: Alarm;
   private readonly clients = new Set<object>();
   private readonly closedOwners = new WeakSet();
-  private current: { readonly job: Job; readonly sentAt: number; over?: Promise<void>; onOver?(): void } | undefined;
+  private current: { readonly job: Job; readonly sentAt: number; grace?: Promise<void>; onOver?(): void } | undefined;
   private phase: 'running' | 'yielding' | 'closing' = 'running';
   /** The link has failed, or seemed deaf, since it was last opened. */
   private linkWasBad = false;
@@ -79,7 +79,7 @@ export class Bus {
         ready: () => this.pump(),
         released: () => this.pumpSoon(),
         pushed: (pdu) => {
-          this.link.trust();
+          this.link.answered();
           for (const tap of this.taps) tap.pushed?.(pdu);
         },
       },
@@ -96,7 +96,7 @@ export class Bus {
         },
         mustDiscard: () => this.watchdog.writeInDoubt,
         isNeeded: onDemand ? () => this.queue.depth > 0 : undefined,
-        isUnused: () => this.isUnused(),
+        isUnused: () => this.isUnused,
       },
       clock,
     );
@@ -112,6 +112,11 @@ export class Bus {
 
   get hearsEcho(): boolean {
     return this.line.hearsEcho;
+  }
+
+  get isUnused(): boolean {
+    const isWorking = this.queue.depth > 0 || (this.current && !this.isLeaving(this.current.job.owner));
+    return this.phase === 'closing' || (this.clients.size === 0 && !isWorking);
   }
 
   /** A node begins to use the bus. If the port was taken, the same deploy may have freed it. */
@@ -184,11 +189,6 @@ export class Bus {
     return this.phase === 'closing' || this.closedOwners.has(owner);
   }
 
-  private isUnused(): boolean {
-    const isWorking = this.queue.depth > 0 || (this.current && !this.isLeaving(this.current.job.owner));
-    return this.phase === 'closing' || (this.clients.size === 0 && !isWorking);
-  }
-
   private pump(now = this.clock.now()): void {
     if (this.current || this.phase !== 'running' || !this.link.canWrite || !this.line.isReady) return;
     if (this.queue.depth === 0) return;
@@ -224,7 +224,7 @@ export class Bus {
       this.health.record(job, outcome, now);
       this.statistics.exchanged(job, outcome, sentAt, now, this.line.pauseMs);
     }
-    if (isResponse(outcome)) this.link.trust();
+    if (isResponse(outcome)) this.link.answered();
     if (outcome.kind === 'reply') job.order.answeredIn?.(now - sentAt + this.line.pauseMs);
     if (outcome.kind === 'reply') job.resolve(outcome.pdu);
     else if (outcome.kind === 'sent') job.resolve(NO_BYTES);
@@ -295,8 +295,8 @@ export class Bus {
     for (const job of this.queue.remove(matches)) this.fail(job, this.failures.closed(job.request.unit, false));
     const { current } = this;
     if (!current || !matches(current.job)) return;
-    current.over ??= new Promise((resolve) => (current.onOver = resolve));
-    await within(this.clock, CLOSE_GRACE_MS, current.over);
+    current.grace ??= within(this.clock, CLOSE_GRACE_MS, new Promise<void>((resolve) => (current.onOver = resolve)));
+    await current.grace;
     // The exchange itself runs its course, so that its reply is not taken for another's.
     const { request } = current.job;
     if (this.current === current)

@@ -1,6 +1,6 @@
 import { isAnswer, isResponse, isSilence } from './exceptions';
 import type { Job } from './job';
-import type { BusSettings, Outcome, Request } from './request';
+import { keepAliveMs, type BusSettings, type Outcome, type Request } from './request';
 
 /** A read that the bus may repeat on its own, for as long as the node that it came from is there. */
 export interface KnownRead {
@@ -50,8 +50,11 @@ export class Health {
   private readonly units = new Map<number, Unit>();
   private readonly missLimit: number;
   private readonly firstProbeMs: number;
+  private readonly keepsAlive: boolean;
 
-  constructor({ retries, timeoutMs }: BusSettings) {
+  constructor(settings: BusSettings) {
+    const { retries, timeoutMs } = settings;
+    this.keepsAlive = keepAliveMs(settings) < Infinity;
     this.missLimit = Math.max(3, retries + 2);
     this.firstProbeMs = Math.min(Math.max(500, 4 * timeoutMs), LONGEST_PROBE_PAUSE_MS);
   }
@@ -147,7 +150,8 @@ export class Health {
   takeDueProbes(now: number): KnownRead[] {
     return this.probed().flatMap(([id, unit]) => {
       if (unit.probeAt > now) return [];
-      if (now - unit.wantedAt > FORGET_UNWANTED_MS) {
+      const isWatched = this.keepsAlive && unit.watchers.size > 0;
+      if (!isWatched && now - unit.wantedAt > FORGET_UNWANTED_MS) {
         unit.misses = unit.probeEveryMs = 0;
         this.enter(id, unit, 'unknown');
         return [];

@@ -58,6 +58,7 @@ export class Line {
   private exchange: Exchange | undefined;
   private lastReply: Reply | undefined;
   private foreignAt = -Infinity;
+  private endedAt = -Infinity;
 
   constructor(
     private readonly settings: BusSettings,
@@ -137,7 +138,9 @@ export class Line {
     this.framer.reset();
     this.overdue.takeOver();
     this.habit.opened();
-    this.pacing.pause(this.silenceMs + this.settings.settleMs);
+    // A new socket does not cut the gap after the last exchange short.
+    const { settleMs, gapMs } = this.settings;
+    this.pacing.pause(this.silenceMs + Math.max(settleMs, this.endedAt + gapMs - this.clock.now()));
   }
 
   /** The link is gone. A serial server may still deliver the reply on the next socket. */
@@ -255,8 +258,9 @@ export class Line {
   private end(outcome: Outcome): void {
     this.exchange = undefined;
     this.timeout.set(Infinity);
+    this.endedAt = this.clock.now();
     const replied = outcome.kind === 'reply' || outcome.kind === 'exception';
-    const pauseMs = Math.max(this.pauseMs, replied ? this.habit.replied(this.clock.now()) : 0);
+    const pauseMs = Math.max(this.pauseMs, replied ? this.habit.replied(this.endedAt) : 0);
     // Without numbers, a second copy of the reply that lies unread would pass for the next one. A pause reads it.
     this.pacing.pause(this.numbered ? pauseMs : Math.max(pauseMs, 1));
     this.events.ended(outcome);

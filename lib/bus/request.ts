@@ -34,6 +34,11 @@ export function learningMs({ expireMs }: BusSettings): number {
   return Math.min(100, expireMs / 5);
 }
 
+/** `Infinity` where there is no keep-alive. */
+export function keepAliveMs({ keepAliveS, closeAfterMs }: BusSettings): number {
+  return keepAliveS > 0 && closeAfterMs === undefined ? keepAliveS * 1000 : Infinity;
+}
+
 export interface Request extends Query {
   /** A `read` may be repeated freely. Whatever changes the device is a `write`, whatever its function code. */
   readonly kind: 'read' | 'write';

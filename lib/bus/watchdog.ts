@@ -2,7 +2,7 @@ import { Alarm, type Clock } from '../clock';
 import { isResponse, isSilence } from './exceptions';
 import type { Health, KnownRead } from './health';
 import type { Job } from './job';
-import type { BusSettings, Outcome, Request } from './request';
+import { keepAliveMs, type BusSettings, type Outcome, type Request } from './request';
 
 export interface WatchdogActions {
   /** Queues a read of the bus's own; settles when it is over, however it went. */
@@ -106,19 +106,14 @@ export class Watchdog {
   }
 
   private stayAwake(now: number): void {
-    this.idle.set(now + this.keepAliveMs);
-  }
-
-  private get keepAliveMs(): number {
-    const { keepAliveS, closeAfterMs } = this.settings;
-    return keepAliveS > 0 && closeAfterMs === undefined ? keepAliveS * 1000 : Infinity;
+    this.idle.set(now + keepAliveMs(this.settings));
   }
 
   /** The traffic of other units must not hide the death of one that is only written to. */
   private checkIdleUnits(): void {
     const now = this.clock.now();
     // A little later than the link's own keep-alive, so that an idle link does not send both.
-    const idleMs = 1.1 * this.keepAliveMs;
+    const idleMs = 1.1 * keepAliveMs(this.settings);
     for (const { read, askedAt } of this.health.watched()) {
       if (askedAt + idleMs <= now && !this.checking.has(read.request.unit)) this.check(read, false);
     }

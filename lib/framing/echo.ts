@@ -21,7 +21,7 @@ export interface EchoOptions {
 interface Sent {
   readonly query: Query;
   readonly frame: Buffer;
-  /** Its echo starts as a reply would, so it proves nothing. */
+  /** Its echo starts as a reply would, so a part of it proves nothing. */
   readonly startsLikeReply: boolean;
   copyHeard: boolean;
   /** Until then: the last bytes that came, and how many came in all, apart from leading zeros. */
@@ -78,7 +78,7 @@ export class EchoFilter implements Framer {
     sent.copyHeard = true;
     this.inner.begin(sent.query);
     const rest = bytes.subarray(at + sent.frame.length);
-    if (!sent.startsLikeReply) this.proof = REPLIES_TO_DISPROVE;
+    if (!replyTo(sent.query, sent.query.unit, sent.query.pdu)) this.proof = REPLIES_TO_DISPROVE;
     const reply = this.isRequired(sent) ? undefined : copyAsReply(sent.query);
     if (reply && this.unitsWaitedFor.has(sent.query.unit)) {
       this.inner.giveUp();

@@ -36,3 +36,9 @@ export function nameOf(endpoint: Endpoint): string {
   const name = `${endpoint.host || (allowHosts?.join(',') ?? '*')}:${endpoint.port}`;
   return greeting ? `${name} (${greeting})` : name;
 }
+
+/** Whether two endpoints lead to the same place, or need the same local port. */
+export function competes(a: Endpoint, b: Endpoint): boolean {
+  if (a.transport === 'udp' && b.transport === 'udp' && a.localPort > 0 && a.localPort === b.localPort) return true;
+  return nameOf(a) === nameOf(b);
+}

@@ -40,9 +40,10 @@ export class Link {
   /** Undefined while no channel is open. */
   private openedAt: number | undefined;
   private channel: Channel | undefined;
-  private closing: Promise<void> = Promise.resolve();
+  /** The next channel is opened only after this. */
+  private free: Promise<void>;
   private attemptAt = -Infinity;
-  private answered = false;
+  private wasAnswered = false;
   private shortLives = 0;
   private retryMs = FIRST_RETRY_MS;
   private readonly retry: Alarm;
@@ -53,7 +54,9 @@ export class Link {
     private readonly clock: Clock,
   ) {
     this.retry = new Alarm(clock, () => this.openWhenFree());
-    if (this.isNeeded()) this.attempt();
+    // The same deploy may yet close this port's last user, or start the simulator or server that is to be dialled.
+    this.free = new Promise((resolve) => clock.soon(resolve));
+    if (this.isNeeded()) this.openWhenFree();
     else this.state = IDLE;
   }
 
@@ -66,8 +69,9 @@ export class Link {
   }
 
   /** The peer has answered, so if it hangs up now, it is worth dialling again at once. */
-  trust(): void {
-    this.answered = true;
+  answered(): void {
+    this.wasAnswered = true;
+    this.channel?.delivered?.();
   }
 
   /** Somebody is waiting: dials if the link is idle, and cuts a long pause between attempts short. */
@@ -94,7 +98,7 @@ export class Link {
     this.retry.stop();
     this.release(discard);
     this.enter({ is: 'closed' });
-    await within(this.clock, CLOSE_LIMIT_MS, this.closing);
+    await within(this.clock, CLOSE_LIMIT_MS, this.free);
     await this.transport.dispose?.();
   }
 
@@ -108,7 +112,7 @@ export class Link {
   }
 
   private openWhenFree(): void {
-    void this.closing.then(() => {
+    void this.free.then(() => {
       if (this.state.is !== 'closed' && !this.channel && this.isNeeded()) this.attempt();
     });
   }
@@ -116,7 +120,7 @@ export class Link {
   private attempt(): void {
     this.retry.stop();
     this.attemptAt = this.clock.now();
-    this.answered = false;
+    this.wasAnswered = false;
     let channel: Channel | undefined;
     const isCurrent = (): boolean => this.channel === channel;
     try {
@@ -146,7 +150,7 @@ export class Link {
 
   private fail(fault: LinkFault): void {
     const lifeMs = this.clock.now() - (this.openedAt ?? Infinity);
-    const worked = this.answered || lifeMs >= SHORT_LIFE_MS;
+    const worked = this.wasAnswered || lifeMs >= SHORT_LIFE_MS;
     this.shortLives = worked ? 0 : this.shortLives + 1;
     if (worked) this.retryMs = FIRST_RETRY_MS;
     this.release(fault.kind === 'stuck');
@@ -161,7 +165,7 @@ export class Link {
   private release(discard: boolean): void {
     const { channel } = this;
     this.channel = this.openedAt = undefined;
-    if (channel) this.closing = channel.close(discard || this.events.mustDiscard?.() === true);
+    if (channel) this.free = channel.close(discard || this.events.mustDiscard?.() === true);
   }
 
   private enter(state: LinkState, fault?: LinkFault): void {

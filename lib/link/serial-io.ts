@@ -25,12 +25,17 @@ export interface IoEvents {
 export interface PortIo {
   /** The bytes should have left within `wireMs`. */
   write(bytes: Buffer, wireMs: number): void;
+  /** An answer has shown that the bytes have left. Other input does not show that: it may be noise. */
+  delivered?(): void;
   stop(): void;
 }
 
 /** No flow control is used, so bytes have no good reason to wait in the driver. */
 const PATIENCE_MS = 100;
 const READ_BUFFER = Buffer.alloc(4096);
+
+/** Ports are checked one at a time. Four stuck ones would else hold all the workers, and none could be flushed. */
+let lastCheck: Promise<void> = Promise.resolve();
 
 function isNotReady(error: unknown): boolean {
   const { code } = error as NodeJS.ErrnoException;
@@ -43,9 +48,9 @@ function isNotReady(error: unknown): boolean {
  */
 class UnixIo implements PortIo {
   private stopped = false;
-  private draining = false;
   private leftBy = 0;
-  private cancelVerdict: Cancel | undefined;
+  private isCheckQueued = false;
+  private endCheck: (() => void) | undefined;
   private readonly unanswered: Alarm;
 
   constructor(
@@ -53,7 +58,7 @@ class UnixIo implements PortIo {
     private readonly events: IoEvents,
     private readonly clock: Clock,
   ) {
-    this.unanswered = new Alarm(clock, () => this.checkOutput());
+    this.unanswered = new Alarm(clock, () => this.queueCheck());
     this.awaitInput();
   }
 
@@ -68,10 +73,16 @@ class UnixIo implements PortIo {
     this.leftBy = this.clock.now() + wireMs;
   }
 
+  delivered(): void {
+    this.unanswered.set(Infinity);
+    this.isCheckQueued = false;
+    this.endCheck?.();
+  }
+
   stop(): void {
     this.stopped = true;
+    this.delivered();
     this.unanswered.stop();
-    this.cancelVerdict?.();
   }
 
   private awaitInput(): void {
@@ -80,10 +91,7 @@ class UnixIo implements PortIo {
       const length = error ? 0 : this.read();
       if (length === 0) return this.events.gone();
       this.awaitInput();
-      if (length === undefined) return;
-      this.unanswered.set(Infinity);
-      this.cancelVerdict?.();
-      this.events.data(Buffer.from(READ_BUFFER.subarray(0, length)));
+      if (length !== undefined) this.events.data(Buffer.from(READ_BUFFER.subarray(0, length)));
     });
   }
 
@@ -96,23 +104,32 @@ class UnixIo implements PortIo {
     }
   }
 
+  private queueCheck(): void {
+    if (this.isCheckQueued) return;
+    this.isCheckQueued = true;
+    lastCheck = lastCheck.then(() => (this.isCheckQueued ? this.checkOutput() : undefined));
+  }
+
   /**
-   * Nothing has come back, so the bytes may still be in the driver. Waiting for them to drain needs a worker thread.
+   * No answer has come, so the bytes may still be in the driver. Waiting for them to drain needs a worker thread.
    * Workers take jobs in order, so a second job shows when that wait has really begun.
    */
-  private checkOutput(): void {
-    const drained = (): void => {
-      this.draining = false;
-      this.cancelVerdict?.();
-    };
-    if (!this.draining) this.port.drain().then(drained, drained);
-    this.draining = true;
-    fstat(this.port.fd, () => {
-      if (!this.draining || this.stopped) return;
-      this.cancelVerdict?.();
-      const waitMs = Math.max(0, this.leftBy - this.clock.now()) + PATIENCE_MS;
-      this.cancelVerdict = afterInput(this.clock, waitMs, () => this.events.stuck());
+  private async checkOutput(): Promise<void> {
+    this.isCheckQueued = false;
+    let cancelVerdict: Cancel | undefined;
+    await new Promise<void>((end) => {
+      this.endCheck = end;
+      this.port.drain().then(end, () => end());
+      fstat(this.port.fd, () => {
+        if (this.endCheck !== end) return;
+        cancelVerdict = afterInput(this.clock, Math.max(0, this.leftBy - this.clock.now()) + PATIENCE_MS, () => {
+          this.events.stuck();
+          end();
+        });
+      });
     });
+    this.endCheck = undefined;
+    cancelVerdict?.();
   }
 }
 

@@ -82,6 +82,10 @@ class SerialChannel implements Channel {
     this.io?.write(bytes, bytes.length * characterMs(this.settings));
   }
 
+  delivered(): void {
+    this.io?.delivered?.();
+  }
+
   close(discard: boolean): Promise<void> {
     return (this.closing ??= this.release(discard));
   }

@@ -21,6 +21,8 @@ export interface ChannelEvents {
 export interface Channel {
   /** Bytes are never kept back to be sent later: if the system does not take them now, the channel fails as `stuck`. */
   write(bytes: Buffer): void;
+  /** An answer has shown that what was written has left. */
+  delivered?(): void;
   /** `discard` also drops bytes that the system has not delivered yet. Never rejects. */
   close(discard: boolean): Promise<void>;
 }

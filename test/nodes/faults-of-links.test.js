@@ -4,6 +4,7 @@ const { once } = require('node:events');
 const net = require('node:net');
 const { freePort } = require('../../scripts/node-red');
 const { FORGERIES, forging } = require('../support/forged-replies');
+const { rtu } = require('../support/frames');
 const { slowName } = require('../support/host');
 const { afterTest, deploy, simulate, useRig } = require('../support/rig');
 const { sleep, until } = require('../support/wait');
@@ -65,6 +66,39 @@ describe('field faults of links and diagnostics', () => {
     await flow.ask('r');
     await flow.redeploy(sim.connection, { c2, r: ['modbus', { address: 0, connection: 'c2' }] }, 'nodes');
     assert.deepEqual(await flow.payload('r'), [1000]);
+  });
+
+  it('fault 42: a node that moves to another connection with the same local UDP port is never disconnected', async () => {
+    const sim = await simulate({ 1: 'modbus' }, { transport: 'udp' });
+    const connection = { ...sim.connection, localPort: await freePort() };
+    const c2 = ['connection', { ...connection, host: 'localhost' }];
+    const flow = await deploy(connection, { c2, r: NODES.r });
+    await flow.ask('r');
+    await flow.redeploy(connection, { c2, r: ['modbus', { address: 0, connection: 'c2' }] }, 'nodes');
+    assert.deepEqual(await flow.payload('r'), [1000]);
+    assert.ok(flow.statuses.r.every(({ fill }) => fill !== 'red'));
+  });
+
+  it("fault 42: a node that moves does not get the late reply to its old connection's request", async () => {
+    // A serial server, which sends each reply to its newest client. The first reply waits for that client.
+    const replyTo = (address) => rtu(Buffer.of(1, 3, 2, 0, address));
+    const sockets = [];
+    const server = net.createServer((socket) => {
+      socket.on('error', () => {}).setNoDelay();
+      if (sockets.push(socket) === 1) return void socket.resume();
+      socket.on('data', (request) => setTimeout(() => socket.write(replyTo(request[3])), 200));
+      setTimeout(() => socket.write(replyTo(111)), 50);
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    afterTest(() => void server.close());
+    const connection = { host: '127.0.0.1', port: server.address().port, protocol: 'modbus-rtu', timeoutMs: 30_000 };
+    const c2 = ['connection', connection];
+    const flow = await deploy(connection, { c2, r: ['modbus', { address: 111 }] });
+    const givenUp = flow.fails('r', {}, 'CLOSED');
+    await until(() => sockets[0]?.bytesRead > 0);
+    await flow.redeploy(connection, { c2, r: ['modbus', { address: 222, connection: 'c2' }] }, 'nodes');
+    await givenUp;
+    assert.deepEqual(await flow.payload('r'), [222]);
   });
 
   describe('fault 45: a scan', () => {

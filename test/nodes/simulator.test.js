@@ -62,6 +62,21 @@ describe('remote-io-simulator', () => {
     }
   });
 
+  it('is ready for readers that start before it, even on another tab', async () => {
+    const port = await freePort();
+    const simulator = {
+      id: 's',
+      z: 'later',
+      type: 'remote-io-simulator',
+      port,
+      devices: [{ model: 'modbus', unit: 1 }],
+    };
+    const reader = ['modbus', { address: 0, pollMs: 50 }];
+    const flow = await deploy({ host: '127.0.0.1', port }, { reader }, [{ id: 'later', type: 'tab' }, simulator]);
+    await until(() => flow.out.length > 0);
+    assert.ok(flow.statuses.reader.every(({ fill }) => fill !== 'red'));
+  });
+
   it('says so when its port is taken', async () => {
     const { flow } = await start({}, (simulator) => ({ twin: simulator }));
     await until(() => flow.errors.length > 0);

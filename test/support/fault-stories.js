@@ -1,5 +1,6 @@
 // The faults that can strike any device on any line. test/nodes runs them over sockets, test/system on serial ports.
 const assert = require('node:assert/strict');
+const { activeConnections } = require('../../dist/runtime/connection');
 const { DEVICES, devicesOn } = require('./fault-devices');
 const { busyHost, oddPeer, sharedLine } = require('./fault-stories-evidence');
 const { bytes } = require('./frames');
@@ -130,16 +131,23 @@ function mixUps(line, device, start) {
   if (device.model !== 'W90') {
     it('fault 6: a late reply and the late reply to its retry are not taken for the next answer', async () => {
       const { sim, flow } = await start({ a: device.read(1, 0), b: device.read(1, 1) }, { timeoutMs: 150 });
-      for (const [first, second] of [
-        [180, 0],
-        [300, 300],
-        [180, 200],
-      ]) {
+      let sentAt = [];
+      for (const { bus } of activeConnections) bus.taps.add({ sent: () => sentAt.push(performance.now()) });
+      // On a loaded machine the simulator can be later than it was told to be, and later than the promised bound. The
+      // bus then stops waiting after 2.5 timeouts, and the round is played again.
+      const wasTooLate = () => sentAt.some((at, i) => at - sentAt[i - 1] >= 2.5 * 150);
+      async function play(first, second, triesLeft = 5) {
+        sentAt = [];
         sim.next({ delayMs: first }, { delayMs: second }, { delayMs: 60 });
-        const a = await flow.input('a');
+        const [a, b] = [await flow.input('a'), await flow.input('b')];
+        if (wasTooLate() && triesLeft > 0) return sleep(1000).then(() => play(first, second, triesLeft - 1));
         for (const { payload } of a.messages) assert.deepEqual(device.pick(payload), device.value(1, 0));
-        assert.deepEqual(device.pick(await flow.payload('b')), device.value(1, 1));
+        assert.ifError(b.error);
+        assert.deepEqual(device.pick(b.messages[0].payload), device.value(1, 1));
       }
+      await play(180, 0);
+      await play(300, 300);
+      await play(180, 200);
     });
   }
 

@@ -114,7 +114,9 @@ describe('an echo', () => {
   const echoing = (frame) => (frame[0] === 1 ? Buffer.concat([frame, replyTo(frame)]) : frame);
 
   it('fault 31: can confirm a write only until a unit has answered or a read has been sent', async () => {
-    for (const teach of [(top) => top.write(1), (top) => top.read(0, 9).catch(() => {})]) {
+    // The request for address 0x0200 starts with the same bytes as its reply.
+    const readNobody = (address) => (top) => top.read(address, 9).catch(() => {});
+    for (const teach of [(top) => top.write(1), readNobody(0), readNobody(0x0200)]) {
       const top = await start();
       top.answer = echoing;
       await top.write(9);
@@ -226,6 +228,27 @@ describe('a peer', () => {
     await pollFor(80);
     assert.equal(top.bus.health.stateOf(2), 'offline');
   });
+
+  it('that is only written to stays offline until it answers, however long ago the last write was', async () => {
+    const top = await start();
+    const states = [];
+    top.bus.health.listeners.add((unit) => states.push(top.bus.health.stateOf(unit)));
+    top.device(1).offerKeepAlive('holding', 0);
+    await top.clock.pass(3_600_000);
+    top.answer = () => undefined;
+    await top.clock.pass(3_600_000);
+    top.answer = replyTo;
+    await top.clock.pass(30_000);
+    assert.deepEqual(states, ['online', 'offline', 'online']);
+  });
+
+  it('fault 21: gets its gap even when each request has a new socket', async () => {
+    const top = await start({ transport: 'tcp', closeAfterMs: 0, gapMs: 200 });
+    await top.read(0);
+    await top.read(1);
+    assert.equal(top.attempts.length, 2);
+    assert.ok(top.sent[1].at - top.sent[0].at >= 200);
+  });
 });
 
 describe('a port that does not send', () => {
@@ -245,7 +268,7 @@ describe('a port that does not send', () => {
   function writeTo(port) {
     const clock = fakeClock();
     const seen = { clock, stuck: false };
-    portIo(port, { stuck: () => (seen.stuck = true) }, clock).write(bytes('01 05'), 1);
+    portIo(port, { data() {}, stuck: () => (seen.stuck = true) }, clock).write(bytes('01 05'), 1);
     return seen;
   }
   const never = () => new Promise(() => {});
@@ -255,6 +278,25 @@ describe('a port that does not send', () => {
   it('fault 29: is noticed on Unix when the driver takes the bytes and keeps them', async () => {
     const seen = writeTo({ fd, poller: { once() {} }, drain: never });
     await until(() => seen.clock.pass(50).then(() => seen.stuck));
+  });
+
+  it('fault 29: is noticed on Unix although noise comes in', async () => {
+    const zeros = fs.openSync('/dev/zero', 'r+');
+    let readable;
+    const seen = writeTo({ fd: zeros, poller: { once: (_, listener) => (readable = listener) }, drain: never });
+    readable(null);
+    await until(() => seen.clock.pass(50).then(() => seen.stuck)).finally(() => fs.closeSync(zeros));
+  });
+
+  it('fault 29: leaves workers free for flushing, however many ports are stuck', async () => {
+    const stuckAtDrain = [];
+    const drain = () => (stuckAtDrain.push(ports.filter(({ stuck }) => stuck).length), never());
+    const ports = Array.from({ length: 4 }, () => writeTo({ fd, poller: { once() {} }, drain }));
+    await until(async () => {
+      await Promise.all(ports.map(({ clock }) => clock.pass(50)));
+      return ports.every(({ stuck }) => stuck);
+    });
+    assert.deepEqual(stuckAtDrain, [0, 1, 2, 3]);
   });
 
   it('is not blamed for a full thread pool', async () => {
