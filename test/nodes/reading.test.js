@@ -131,6 +131,17 @@ describe('reading', () => {
       );
     });
 
+    it('are not made by comparing two addresses that messages chose', async () => {
+      const sim = await simulate({ 1: 'modbus' });
+      const flow = await deploy(sim.connection, { n: edges({ address: '', quantity: 1, pollMs: 0 }), w: WRITER });
+      const edgesAt = async (address) => brief((await flow.input('n', { address })).messages);
+      await setCoil(flow, 0, false);
+      await setCoil(flow, 9, true);
+      for (const address of [0, 9, 0, 9]) assert.deepEqual(await edgesAt(address), []);
+      await setCoil(flow, 0, true);
+      assert.deepEqual(await edgesAt(0), [['modbus/0', true]]);
+    });
+
     it('are not made of what changed during an outage', async () => {
       const sim = await simulate({ 1: 'SI-W509' }, { protocol: 'modbus-rtu' });
       const node = ['si-w509', { include: ['inputs'], inputChannels: '3', pollMs: 10, output: 'edges', topic: 't' }];
