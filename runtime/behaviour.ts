@@ -4,7 +4,7 @@ import { requireProtocol } from '../lib/devices/device';
 import type { IoError } from '../lib/errors';
 import type { Inspected } from '../lib/inspected';
 import { parseSettings } from '../lib/parse-settings';
-import type { RegisterMap } from '../lib/registers/map';
+import type { RegisterMap } from '../lib/registers/field';
 import type { Parsed, Settings, Values } from '../lib/settings';
 import type { Kind } from '../lib/values';
 import type { Declaration, SET_POLL, SharedSettings } from '../settings/device-node';

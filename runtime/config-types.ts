@@ -1,4 +1,4 @@
-import type { RegisterMap } from '../lib/registers/map';
+import type { RegisterMap } from '../lib/registers/field';
 import { ConfigType } from './config-node';
 import type { Connection } from './connection';
 

@@ -8,23 +8,31 @@ const SENSORS = [
   { id: 1, name: 'pump' },
   { id: 2, name: 'fan' },
 ];
+const FIELDS = [{ name: 'volts', table: 'input', address: 0, type: 'float32', unit: 'V' }];
 const PICTURES = {
   'si-w509': { unit: 2, action: 'read', pollMs: 1000, include: ['inputs', 'relays'] },
   w90: { unit: 4, action: 'set-output', channel: 0, safeState: 'off' },
   iwsn: { action: 'read', pollMs: 1000, profile: 'ixn-2vb3', sensors: SENSORS },
+  modbus: { unit: 3, action: 'read', pollMs: 1000, map: 'map' },
+  server: { connection: '', listener: 'listener' },
 };
+/** The button that a picture shows at work, and a text of its result. */
+const PRESSED = { 'si-w509': ['Read now', 'relays/0'], modbus: ['Read now', 'volts'], server: ['Make a map', 'volts'] };
 
 async function main() {
   const devices = Object.entries(PICTURES).map(([type, own]) => config(type, type, { connection: 'line', ...own }));
-  const flows = flowOf([...(await plant()).nodes, ...devices]);
+  devices.find(({ id }) => id === 'modbus').wires = [['server']];
+  const flows = flowOf([...(await plant()).nodes, ...devices, config('map', 'map', { name: 'Meter', fields: FIELDS })]);
+  flows.push(config('listener', 'listener', { port: 5020 }));
   const [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ flows })]);
   try {
     const editor = await openEditor(browser, nodeRed.url, { viewport: { width: 1300, height: 1200 } });
     for (const type of Object.keys(PICTURES)) {
       const form = await editor.open(type);
-      if (type === 'si-w509') {
-        await editor.button('Read now').click();
-        await form.getByText('relays/0').waitFor();
+      const [button, result] = PRESSED[type] ?? [];
+      if (button) {
+        await editor.button(button).click();
+        await form.locator('td', { hasText: result }).first().waitFor();
       }
       await form.screenshot({ path: path.join(root, 'docs', 'images', `${type}.png`) });
       await editor.cancel();
