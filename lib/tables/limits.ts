@@ -1,7 +1,8 @@
 export const MAX_TABLE_BYTES = 2 * 1024 * 1024;
 /** Of a workbook's XML, and of all the text in its cells. */
 export const MAX_UNPACKED_BYTES = 32 * 1024 * 1024;
-export const MAX_PARSE_MS = 15_000;
+/** Far more than the largest table needs, so that a small, busy host still reads it. */
+export const MAX_PARSE_MS = 30_000;
 export const MAX_HEAP_MB = 256;
 /** Counts empty rows too: enough for a full map that is spaced out. */
 export const MAX_LINES = 40_000;

@@ -94,7 +94,8 @@ export class Report {
   /** Gives the answer, or else the guess. With `doubt`, the cell or heading that leaves it open, the question is asked. */
   choose<Id extends QuestionId>(id: Id, guess: Answer<Id>, doubt?: string | false): Answer<Id> {
     const chosen = this.answer(id) ?? guess;
-    if (!this.questions.has(id)) this.offer(questionOf(id, chosen), doubt);
+    const isListed = this.questions.has(id) || (this.choices.has(id) && typeof doubt !== 'string');
+    if (!isListed) this.offer(questionOf(id, chosen), doubt);
     return chosen;
   }
 

@@ -115,7 +115,7 @@ describe('table import', () => {
       assert.deepEqual(asked(await read(table)), { table: 'holding' });
       assertWarns(await read(`${table}\nOther\t1\t03\tU16`), /Row 2.*no known function code/);
     });
-    skips({ 'Function code': '01' }, /single bits/);
+    skips({ 'Function code': '01', 'Data type': 'float32' }, /single bits/);
 
     it('asks when nothing names the table', async () => {
       const table = rowWith({ 'Function code': undefined });

@@ -45,7 +45,7 @@ describe('table import', () => {
     reads({ 'Data type': 'uint16le' }, { order: 'BADC' });
     reads({ 'Data type': 'INT', Registers: '2' }, { type: 'int32' });
     for (const cell of ['WORD[16]', 'uint16 (code)', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
-    skips({ 'Data type': 'int16', Registers: '2' }, /not that of one int16/);
+    flags({ Registers: '2' }, /stays uint16, but its length "2"/);
     skips({ 'Data type': 'string' }, /1 to 246 bytes/);
     skips({ 'Data type': 'bit', Bit: '16' }, /0 to 15/);
     skips({ 'Byte order': 'mixed' }, /byte order/);

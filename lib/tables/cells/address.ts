@@ -1,5 +1,5 @@
 import type { Table } from '../../registers/field';
-import { termOf } from './text';
+import { cached, termOf } from './text';
 
 export interface AddressNumber {
   value: number;
@@ -25,9 +25,12 @@ export function readAddress(cell: string, radix = 10): AddressCell | undefined {
   // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00. People write 3053-54 for 3053-3054.
   const term = termOf(cell)
     .toLowerCase()
+    .replace(/ ?\((?:dec(?:imal)?|十[進进][位制]|\d+ (?:reg|word)\w*)\)/, '')
     .replace(/^((\d{2,4})\d\d)-(\d\d)$/, '$1-$2$3')
     .replace(/([\da-f]) h\b/g, '$1h')
     .replace(/^([1-9]\d?)[,.' ](\d{3})(?:[.,]0+)?$/, '$1$2');
+  // Most cells that are tried here are words.
+  if (/^[g-w][a-z]/.test(term)) return undefined;
   const [, word, bit, byte] =
     /^(\w+?)(?:(?:\.b?|[ .:]?bit ?|,(?=0+$))(\d\d?)|[ .:(]+(high|low|hi|lo)(?: byte)?\)?)$/.exec(term) ?? [];
   const pieces = (word ?? term).split(/[\s,;/+&()[\]、~〜至到-]+|to|\.{2,}/).filter((piece) => piece !== '');
@@ -46,9 +49,9 @@ function readPiece(piece: string, radix: number): AddressNumber | undefined {
 }
 
 /** In either radix. A word such as "Dec" is none. */
-export function looksLikeAddress(cell: string): boolean {
-  return /[\d０-９]/.test(cell) && (readAddress(cell) ?? readAddress(cell, 16)) !== undefined;
-}
+export const looksLikeAddress = cached(
+  (cell) => /[\d０-９]/.test(cell) && (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
+);
 
 /** Reads five or six digits as a PLC would: the first names the table. */
 export function asPlcNumber({ value, digits }: AddressNumber): { table: Table; number: number } | undefined {

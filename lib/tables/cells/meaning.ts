@@ -1,6 +1,6 @@
 // Cells that say how a value may be used, and what its numbers stand for.
 import type { Access, Names } from '../../registers/field';
-import { keyOf, lookUp, toAscii } from './text';
+import { cached, keyOf, lookUp, toAscii } from './text';
 
 const ACCESS: Record<Access, RegExp> = {
   'read-write': /^(rw|wr|rw[pc]|readwrite|writeread|readandwrite|可?[讀读]可?[寫写]|lesenschreiben)$/,
@@ -8,15 +8,14 @@ const ACCESS: Record<Access, RegExp> = {
   write: /^(wo?|write(only)?|[只唯可]?[寫写]|schreiben)$/,
 };
 
-export function readAccess(cell: string): Access | undefined {
-  return lookUp(ACCESS, keyOf(cell));
-}
+export const readAccess = cached((cell) => lookUp(ACCESS, keyOf(cell)));
 
 const PAIR_START = /(?:^|[\s;,|、])(bit ?|b)?(-?\d{1,10}|0x[\da-f]{1,8})(?: ?[=:] ?| - (?=\p{L}))/giu;
 
 /** Reads "0=Off; 1=On" as labels, and "Bit 0: overheated, Bit 1: ..." as flags. */
 export function readNames(cell: string, fewest = 2): { labels?: Names; flags?: Names } | undefined {
   const words = toAscii(cell);
+  if (!/[=:-]/.test(words)) return undefined;
   const starts = [...words.matchAll(PAIR_START)];
   const pairs = starts.map((start, index): [string, string] => [
     String(Number(start[2])),

@@ -1,5 +1,5 @@
 import { ORDERS, type Order } from '../../registers/field';
-import { keyOf, lookUp, toAscii } from './text';
+import { cached, keyOf, lookUp, toAscii } from './text';
 
 const SPELLINGS: Record<Order, RegExp> = {
   ABCD: /^(ab|abcd|abcdefgh|1234|be|big(endian)?|(high|hi|ms)(word|byte)?first|ms[wb]first|hwlw|大端(模式|序)?|高(字|位|字組|字节|位元組)在前)$/,
@@ -29,7 +29,7 @@ const VAGUE =
 const CONDITION = /\b(?:no|not|never|without|if|when|unless|except|or|mid(?:dle)?|mixed)\b|n't|[不若如或非]|除外/;
 
 /** What free text says of the order. Vendors write "little endian" and 低位在前 for more than one, so those are not sure. */
-export function orderInText(cell: string): { order?: Order; isSure: boolean } | undefined {
+export const orderInText = cached((cell): { order?: Order; isSure: boolean } | undefined => {
   const words = toAscii(cell).toLowerCase();
   const spelt = new Set(words.match(LETTERS)?.map((letters) => letters.replace(/[ -]/, '').toUpperCase()));
   let order = ORDERS.find((candidate) => spelt.has(candidate));
@@ -41,4 +41,4 @@ export function orderInText(cell: string): { order?: Order; isSure: boolean } | 
   if (LITTLE.test(words) || LOW_BYTE.test(words)) order ??= 'DCBA';
   if (!order) return VAGUE.test(words) ? { isSure: false } : undefined;
   return spelt.size > 1 || CONDITION.test(words) ? { isSure: false } : { order, isSure };
-}
+});

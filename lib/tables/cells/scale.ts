@@ -68,13 +68,15 @@ const RANGE = new RegExp(
 /** "0 to 8 g", "-40~125" or "±500". The numbers stay as written. */
 export function readRange(cell: string): { min: string; max: string; unit?: string } | undefined {
   const [, min, max, unit = ''] = RANGE.exec(termOf(cell)) ?? [];
+  // 10^-1 is a power of ten, and copying can make it 10-1.
+  if (min === '10' && /^\d$/.test(max ?? '')) return undefined;
   if (max === undefined || (unit !== '' && !ANY_UNIT.test(unit) && !KNOWN_UNIT.test(unit))) return undefined;
   return { min: min ?? `-${max}`, max, unit: KNOWN_UNIT.test(unit) ? unit : undefined };
 }
 
 const CLAUSE_END = /[;\n。()]|,(?!\d)|(?<!\d),|\.(?: |$)/;
 const LABEL =
-  /^(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|1? ?lsb|(?:value )?in(?: (?:units|steps) of)?(?= 0[.,]0*1)|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is|[為为])? ?[:=]? ?/i;
+  /^(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|1? ?lsb|(?:value )?in(?: (?:units|steps) of)?(?= 0[.,]0*1)|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is| corresponds? to|[為为])? ?[:=]? ?/i;
 const DECIMALS =
   /^(?:with |has )?(\d|one|two|three) (?:implied )?decimal(?:s| places?| digits?)?$|^(?:保留|含|[帶带有])? ?([\d一二兩两三]) ?位小[數数][點点]?$|^(?:保留)?小[數数][點点]?[後后]? ?([\d一二兩两三]) ?位$|^(?:value )?in (tenths|hundredths|thousandths)$/i;
 const COUNTS = [/0/, /1|one|tenths|一/i, /2|two|hundredths|[二兩两]/i, /3|three|thousandths|三/i, /4/, /5/, /6/];
@@ -87,7 +89,9 @@ const NOT_A_FACTOR =
 const CONVERSION = new RegExp(
   [
     String.raw`\bdivi(?:ded?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled?\b ?(?:by|\()|\btenths|\bhundredths|\bdecimal places?|\b(?:deci|centi)[ -]|(?<![\d/])1 ?/ ?10+(?![\d/])|\d ?(?:to|[-~]) ?\d{1,9} ?(?:=|corresponds|maps)`,
-    String.raw`[除乘]以|(?:[除乘]|放大|[擴扩]大|[縮缩]小) ?\d|\d ?倍|位小[數数]|[十百千]分之|\d ?[對对][應应] ?-?\d`,
+    String.raw`\b(?:fa[ck]tor|gain)\W{1,3}10+\b|\b10+[ -]?(?:x|times|fach)\b|_x10+\b|\b10+ ?= ?1(?![\d=:])|\d\d (?:for|is|->|→) -?\d{1,9}\.\d|\be-\d\b|\bq\d\d?\.\d|fixed.point`,
+    String.raw`zehntel|hundertstel|nachkomma|geteilt|dividiert|multipliziert|делен\S{0,5} на|умнож|множител`,
+    String.raw`[除乘]以|(?:[除乘]|放大|[擴扩]大|[縮缩]小) ?\d|[\d十百千] ?倍|位小[數数]|[十百千]分之|\d ?[對对][應应] ?-?\d`,
     String.raw`[*×÷] ?[\d.(]|(?:^|[\s=])x ?[\d.]|[\p{L}℃%)] ?/ ?10+(?![\d/])|10 ?\^|(?<![a-z])${RAW} ?(?:[*×÷] ?\S|/ ?\d|- ?\d{2,}$)|\p{L}=\p{L}+/\d`,
     String.raw`(?<![-~\d.]|to )0[.,]0*1(?!\d| ?(?:to|[-~.]))|\d\d ?(?:=|means|表示|代表) ?-?\d{1,9}\.\d`,
   ].join('|'),

@@ -1,9 +1,9 @@
 import { TABLES, type Table } from '../../registers/field';
-import { termOf, toAscii } from './text';
+import { cached, termOf, toAscii } from './text';
 
 const NAMES: Record<Table, RegExp> = {
   coil: /(?<![a-z])coils?(?![a-z])|discrete[ _]?out|線圈|线圈|コイル/,
-  discrete: /discrete(?![ _]?out)|input[ _]?status|離散|离散/,
+  discrete: /discrete(?![ _]?out)|input[ _]?(status|bits)|離散|离散/,
   input: /input[ _-]?reg|[輸输]入(暫存器|寄存器)|入力レジスタ/,
   holding: /holding|保持/,
 };
@@ -22,7 +22,10 @@ const FUNCTIONS: Record<Table, number[]> = {
 };
 
 /** The tables that a cell allows. A bare 3 or 4 means opposite things as a function code and as a table's digit. */
-export function readTables(cell: string, isFunctionCode = false): Table[] | undefined {
+export const readTables = cached((cell) => tablesOf(cell, false));
+export const readFunctionCodes = cached((cell) => tablesOf(cell, true));
+
+function tablesOf(cell: string, isFunctionCode: boolean): Table[] | undefined {
   if (cell === '') return undefined;
   // A spreadsheet's number format can turn 3 into 3.0.
   const term = termOf(cell)
@@ -49,7 +52,7 @@ export function readTables(cell: string, isFunctionCode = false): Table[] | unde
 export function tablesInTitle(title: string): Table[] {
   const words = toAscii(title.slice(0, 200)).toLowerCase();
   const isAboutTables =
-    /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|^\P{L}*(modbus )?(coils|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
+    /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|^\P{L}*input bits$|^\P{L}*(modbus )?(coils|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
   const named = isAboutTables.test(words) ? TABLES.filter((table) => NAMES[table].test(words)) : [];
   return named.length === 1 && /(input|holding) ?(and|or|[/&])/.test(words) ? ['input', 'holding'] : named;
 }

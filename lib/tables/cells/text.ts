@@ -1,6 +1,17 @@
 import { MAX_TERM_LENGTH } from '../limits';
 
+const MAX_CACHED = 2000;
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u2060\ufeff]|[^\P{Cc}\s]/gu;
+
+/** Keeps the latest results, since a column repeats a few texts. */
+export function cached<Result>(read: (cell: string) => Result): (cell: string) => Result {
+  const results = new Map<string, Result>();
+  return (cell) => {
+    if (results.size > MAX_CACHED) results.clear();
+    if (!results.has(cell)) results.set(cell, read(cell));
+    return results.get(cell) as Result;
+  };
+}
 
 /** Trims a cell, and makes each run of white space one space or one line break. */
 export function tidy(cell: string): string {

@@ -1,7 +1,6 @@
-import { memoize } from '../../memoize';
 import { TYPES, type Order, type ValueType } from '../../registers/field';
 import { readOrder } from './order';
-import { keyOf, lookUp, termOf } from './text';
+import { cached, keyOf, lookUp, termOf } from './text';
 
 export interface StatedType {
   type: ValueType;
@@ -56,10 +55,7 @@ const STRUCT: Partial<Record<ValueType, RegExp>> = {
 };
 const UNSIZED = /^((un)?signed|u?int|(un|)(signed)?int(eger)?|([有無无]符?[號号])?(整?[數数型])?)$/;
 
-/** A table repeats a few words, and the thread ends with its file. */
-export const readType = memoize(typeOf);
-
-function typeOf(cell: string): StatedType | undefined {
+export const readType = cached((cell): StatedType | undefined => {
   const term = termOf(cell);
   const [, end, letter = ''] = /^([<>!])(\w)$/.exec(term) ?? [];
   const packed = end && lookUp(STRUCT, letter);
@@ -74,7 +70,7 @@ function typeOf(cell: string): StatedType | undefined {
   // "WORD[2]" and "INT*4" are arrays, whatever their letters and digits would spell.
   if (/[[*×] ?\d/.test(term) || key.length > 32) return undefined;
   return readPlain(key) ?? readCompound(key, term);
-}
+});
 
 function readPlain(key: string): StatedType | undefined {
   const named = TYPES.find((type) => type === key) ?? lookUp(NAMES, key);

@@ -4,8 +4,8 @@ import { quote, text, type TextKey, type TextParams } from '../../text';
 import { isNumeric, type MapField, type ValueType } from '../../registers/field';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
-import { isUnit, readRange, readRemark, readScale, type Scale } from '../cells/scale';
-import { keyOf, oneLine, termOf } from '../cells/text';
+import { isUnit, mentionsScale, readRange, readRemark, readScale, type Scale } from '../cells/scale';
+import { cached, keyOf, oneLine, termOf } from '../cells/text';
 import type { Role } from '../roles';
 import { directed, scaleColumnReader } from './scale-column';
 import type { Entry, Source } from './source';
@@ -21,9 +21,11 @@ const PLAIN_FACTOR = /^(?:return )?x ?([*/]) ?(\d+(?:\.\d+)?)f? ?;?$/;
 export class Conversions {
   private readonly readScaleCell: (cell: string) => Scale | undefined;
   private readonly names: Set<string>;
+  private readonly namesByAddress: Map<string, string>;
 
   constructor(private readonly source: Source) {
-    this.readScaleCell = scaleColumnReader(source);
+    this.readScaleCell = cached(scaleColumnReader(source));
+    this.namesByAddress = new Map(source.entries.map((entry) => [source.cell(entry, 'address'), entry.name]));
     this.names = new Set(source.entries.map(({ name }) => name));
   }
 
@@ -79,7 +81,8 @@ export class Conversions {
     const inUnit = readScale(unit ?? '', source.readNumber);
     const texts = [...source.remarks(entry).filter((words) => !readNames(words)), entry.name];
     const remarks = texts.map((words) => readRemark(words, source.readNumber));
-    const unclear = !inUnit && /^[\d.]+[^/\d]/.test(unit ?? '') ? unit : texts.find((_, at) => remarks[at]?.isUnclear);
+    const isUnitUnclear = unit !== undefined && !inUnit && (/^[\d.]+[^/\d]/.test(unit) || mentionsScale(unit));
+    const unclear = isUnitUnclear ? unit : texts.find((_, at) => remarks[at]?.isUnclear);
     if (unclear && !offset) this.warn(entry, 'import.unclearRemark', { value: quote(unclear) });
     const scales = [inUnit?.factor === 1 ? undefined : inUnit, ...remarks.map(({ scale }) => scale)];
     return {
@@ -102,7 +105,7 @@ export class Conversions {
     if (cell === '' || cell === '0') return {};
     const [, address, sign = '+', power = '0'] = SCALE_FACTOR.exec(cell) ?? [];
     const [, operator, number] = PLAIN_FACTOR.exec(cell) ?? [];
-    const scaleFrom = address && source.entries.find((other) => source.cell(other, 'address') === address)?.name;
+    const scaleFrom = address && this.namesByAddress.get(address);
     const scale = scaleFrom ? Number(`1e${sign}${power}`) : Number(number) ** (operator === '/' ? -1 : 1);
     const isRead = Number.isFinite(scale) && scale !== 0;
     this.warn(entry, isRead ? 'import.formulaRead' : 'import.formula', { value: quote(cell) });

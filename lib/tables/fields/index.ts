@@ -3,13 +3,12 @@ import { quote, text } from '../../text';
 import { ADDRESS_COUNT, MAX_FIELDS, widthOf, type MapField, type Table } from '../../registers/field';
 import { unguard } from '../export';
 import { tellingCell } from '../guess/columns';
-import { findNumberings } from '../guess/numbering';
 import type { Selection } from '../guess/selection';
 import type { Report } from '../report';
 import { Conversions } from './conversion';
 import { findEntries } from './entries';
 import { readExported } from './exported';
-import { locate } from './location';
+import { locator } from './location';
 import { meaningOf } from './meaning';
 import { orderOf, settleOrders } from './orders';
 import { Shapes } from './shape';
@@ -50,20 +49,16 @@ export function readFields({ sheet, used }: Selection, report: Report): Draft[] 
       if (field) exact.push({ field, entry, source });
       return field ? [] : [{ entry }];
     });
-    const numberings = findNumberings(source);
-    const located = each(entries, ({ entry }) => ({ entry, location: locate(entry, numberings, source) }));
+    const locate = locator(source);
+    const located = each(entries, ({ entry }) => ({ entry, location: locate(entry) }));
     const [shapes, conversions] = [new Shapes(source, located), new Conversions(source)];
-    return located.map((row) => ({
-      ...row,
-      source,
-      shapes,
-      conversions,
-      isOnOff: shapes.isOnOff(row.entry, row.location),
-    }));
+    return located.map(({ entry, location }) => {
+      return { entry, location, source, shapes, conversions, isOnOff: shapes.isOnOff(entry, location) };
+    });
   });
   const tableOf = tableChooser(rows, report);
   const read = joinHalves(
-    each(rows, (row) => ({ ...row, field: fieldOf(row, tableOf(row)) })),
+    each(rows, (row) => ({ entry: row.entry, source: row.source, field: fieldOf(row, tableOf(row)) })),
     report,
   );
   settleOrders(read, sheet.rows.map(noteOf).filter(Boolean), report);
@@ -91,7 +86,7 @@ function fieldOf(
   Object.assign(field, meaningOf(field, entry, source));
   // An answer changes how an exported row is read, and must not cost what only the export can write.
   const { labels, flags, deadband } = (source.style.isExport ? readExported(entry, source) : undefined) ?? field;
-  return { ...field, labels, flags, deadband, order: orderOf(field, entry, source) };
+  return Object.assign(field, { labels, flags, deadband, order: orderOf(field, entry, source) });
 }
 
 /** Says which columns were guessed from their cells alone, and which were left unused though they may matter. */

@@ -3,8 +3,8 @@ import { quote, text } from '../../text';
 import { ADDRESS_COUNT, type Table } from '../../registers/field';
 import { asPlcNumber, readAddress, type AddressNumber } from '../cells/address';
 import { isNothing, oneLine } from '../cells/text';
-import { statedTables, type Base, type Numbering } from '../guess/numbering';
-
+import { findNumberings, statedTables, type Base, type Numbering } from '../guess/numbering';
+import { accessOf } from './meaning';
 import type { Entry, Source } from './source';
 
 export interface Location {
@@ -18,8 +18,15 @@ export interface Location {
   part?: string;
 }
 
+export function locator(source: Source): (entry: Entry) => Location {
+  const numberings = findNumberings(source);
+  // A column that names no known table at all is left to the question.
+  const needsTable = !source.report.answer('table') && source.entries.some((entry) => statedTables(entry, source));
+  return (entry) => locate(entry, numberings, needsTable, source);
+}
+
 /** Takes the address from the best column that has one, and checks the others against it. */
-export function locate(entry: Entry, numberings: Numbering[], source: Source): Location {
+function locate(entry: Entry, numberings: Numbering[], needsTable: boolean, source: Source): Location {
   const cellOf = ({ column }: Numbering): string => oneLine(entry.cells[column.index] ?? '');
   const [main, ...others] = numberings.filter((numbering) => !isNothing(cellOf(numbering)));
   if (!main) throw badInput('import.noAddress');
@@ -27,29 +34,28 @@ export function locate(entry: Entry, numberings: Numbering[], source: Source): L
   const written = last === '' ? cellOf(main) : `${cellOf(main)}-${last}`;
   const found = readLocation(written, main);
   if (!found) throw badInput('import.badAddress', { value: quote(written) });
-  const { tables, ...location } = found;
+  const { tables } = found;
   for (const other of others) {
     const second = readLocation(cellOf(other), other);
     tables.push(...(second?.tables ?? []));
-    // An answer that moves every address by one is no misprint.
-    if (second?.address === location.address || source.report.answer('base') === '1') continue;
-    const params = { first: quote(cellOf(other)), second: quote(written), address: location.address };
+    if (second?.address === found.address) continue;
+    const params = { first: quote(cellOf(other)), second: quote(written), address: found.address };
     source.report.note(entry, 'check', text('import.addressesDisagree', params));
   }
-  const address = location.address + Number(source.report.given('addressOffset') ?? 0);
+  const address = found.address + Number(source.report.given('addressOffset') ?? 0);
   if (!(address >= 0 && address < ADDRESS_COUNT)) throw badInput('import.addressRange', { value: quote(written) });
 
   const cell = source.cell(entry, 'table');
   const stated = statedTables(entry, source);
-  // A column that names no known table at all is left to the question.
-  const isRead = (): boolean =>
-    !source.report.answer('table') && source.entries.slice(0, 100).some((other) => statedTables(other, source));
-  if (cell !== '' && !stated && isRead()) throw badInput('import.badTable', { value: quote(cell) });
+  if (cell !== '' && !stated && needsTable) throw badInput('import.badTable', { value: quote(cell) });
   if (stated && tables.length > 0 && !tables.some((table) => stated.includes(table))) {
     throw badInput('import.tablesDisagree', { value: quote(cell) });
   }
   const allowed = stated ?? tables;
-  return { ...location, address, table: allowed.includes('holding') ? 'holding' : (allowed[0] ?? entry.titled) };
+  // A row that can be written shows that an "Input registers" title above it no longer holds.
+  const isPastTitle = /input|discrete/.test(entry.titled ?? '') && accessOf(entry, source)?.includes('write');
+  const table = allowed.includes('holding') ? 'holding' : (allowed[0] ?? (isPastTitle ? undefined : entry.titled));
+  return { address, table, span: found.span, part: found.part };
 }
 
 function readLocation(written: string, { radix, base }: Numbering): (Location & { tables: Table[] }) | undefined {

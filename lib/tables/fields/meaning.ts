@@ -63,13 +63,7 @@ function limitsOf(field: MapField, entry: Entry, source: Source): Pick<MapField,
   const written = [source.cell(entry, 'min') || range?.min, source.cell(entry, 'max') || range?.max];
   if (!isNumeric(type) || scaleFrom || !written.some(Boolean) || written[0] === written[1]) return {};
   const isScaled = scale !== 1 || offset !== 0;
-  const isSure =
-    !isScaled ||
-    range?.unit !== undefined ||
-    source.style.base !== undefined ||
-    (['range', 'min', 'max'] as const).some((role) =>
-      source.columns(role)[0]?.values.some((cell) => /\d[.,]\d/.test(cell)),
-    );
+  const isSure = !isScaled || range?.unit !== undefined || source.style.base !== undefined || source.hasDecimalLimits;
   const meaning = source.report.choose('range', 'scaled', !isSure && written.join(' … '));
   if (meaning === 'unused') return {};
   const limits = written.map((cell) => {

@@ -28,7 +28,9 @@ export function scaleColumnReader(source: Source): (cell: string) => Scale | und
     : undefined;
   const stated = report.answer('gain') ?? style.scale ?? lookUp(HEADINGS, heading);
   const guess = stated ?? ((exponent ?? 0) < 0 ? 'exponent' : 'multiply');
-  const doubtful = stated ? undefined : (exponent ?? (large.length >= fractions.length ? large[0] : undefined));
+  // A "Multiplier" of only 10 and 100 often says what the device has multiplied by.
+  const isSure = stated && (style.scale ?? (!/multipl/i.test(heading) || fractions.length > 0 || large.length < 2));
+  const doubtful = isSure ? undefined : (exponent ?? (large.length >= fractions.length ? large[0] : undefined));
   const isGain = /gain|增益/i.test(heading) && !report.answer('scale');
 
   return (cell) => {

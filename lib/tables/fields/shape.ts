@@ -54,7 +54,9 @@ export class Shapes {
     const word = source.cell(entry, 'type');
     if (isBitTable(table)) {
       const { type = 'bool' } = readType(source.report.given(parameterOf('type', word)) ?? word) ?? {};
-      if (type !== 'bool' && type !== 'bit') throw badInput('import.notABit', { table, type });
+      if (widthOf({ type }) !== 1 || type === 'string') throw badInput('import.notABit', { table, type });
+      if (type !== 'bool' && type !== 'bit')
+        source.report.note(entry, 'check', text('import.madeBool', { table, type }));
       if (span) throw badInput('import.spanMismatch', { span, type: 'bool' });
       return { type: 'bool' };
     }
@@ -68,13 +70,14 @@ export class Shapes {
       throw badInput('import.stringLength', { max: MAX_STRING_LENGTH });
     }
 
-    // A word with no size takes that of the row's length, addresses or remark. Any other must agree with them.
+    // A word with no size takes that of the row's length, addresses or remark. Any other should agree with them.
     const length = part || bitCountOf(stated) < 16 ? undefined : this.lengths.bitsOf(entry, stated.isUnsized === true);
     const bits = length ?? (span ? 16 * span : inRemark);
     const sized = stated.isUnsized && bits > 8 ? changed(stated.type, /\d+/, String(bits)) : stated.type;
     const width = widthOf({ type: sized });
     if (length !== undefined && Math.ceil(length / 16) !== width) {
-      throw badInput('import.lengthMismatch', { value: quote(source.cell(entry, 'length')), type: sized });
+      const value = quote(source.cell(entry, 'length'));
+      source.report.note(entry, 'check', text('import.lengthMismatch', { value, type: sized }));
     }
     if (span && span !== width) throw badInput('import.spanMismatch', { span, type: sized });
 

@@ -33,6 +33,8 @@ export const NUMBER_ROLES: Role[] = ['scale', 'offset', 'min', 'max', 'invalid']
 export class Source {
   readonly entries: Entry[] = [];
   readonly style: Style;
+  /** A limit with decimals shows that the limits are scaled. */
+  readonly hasDecimalLimits: boolean;
   private readonly byRole = new Map<Role | undefined, Column[]>();
   private readonly freeText: Column[];
   private readonly decimalMark: string | undefined;
@@ -45,11 +47,13 @@ export class Source {
     for (const column of section.columns) this.byRole.set(column.role, [...this.columns(column.role), column]);
     this.style = styleOf(sheet, section.headings);
     this.freeText = this.columns('remarks', 'description', 'range', 'labels');
-    this.decimalMark = decimalMarkOf(this.columns(...NUMBER_ROLES).flatMap(({ values }) => values));
+    const valuesOf = (...roles: Role[]): string[] => this.columns(...roles).flatMap(({ values }) => values);
+    this.decimalMark = decimalMarkOf(valuesOf(...NUMBER_ROLES));
+    this.hasDecimalLimits = valuesOf('range', 'min', 'max').some((cell) => /\d[.,]\d/.test(cell));
   }
 
   columns(...roles: (Role | undefined)[]): Column[] {
-    return roles.flatMap((role) => this.byRole.get(role) ?? []);
+    return ([] as Column[]).concat(...roles.map((role) => this.byRole.get(role) ?? []));
   }
 
   heading(role: Role): string {

@@ -1,4 +1,5 @@
 // What must hold between the fields of a map.
+import { memoize } from '../../memoize';
 import { quote, text } from '../../text';
 import { bitCountOf, isInteger, widthOf, type MapField } from '../../registers/field';
 import { MOST_READ_REGISTERS } from '../../registers/map';
@@ -79,25 +80,21 @@ export function rename(drafts: Draft[], report: Report): void {
 
 /** Points each `scaleFrom` at the nearest field of that name. Without its scale factor a value is wrong, so it is left out. */
 export function linkScaleFactors(drafts: Draft[], report: Report): Draft[] {
-  const byName = new Map<string, MapField[]>();
+  const byName = memoize<string, Map<number, MapField>>(() => new Map());
   for (const { entry, field } of drafts) {
-    if (isInteger(field.type) && !(field.scaleFrom ?? field.labels ?? field.flags) && field.access !== 'write') {
-      byName
-        .set(entry.name, byName.get(entry.name) ?? [])
-        .get(entry.name)
-        ?.push(field);
-    }
+    if (isInteger(field.type) && !(field.scaleFrom ?? field.labels ?? field.flags) && field.access !== 'write')
+      byName(`${field.table} ${entry.name}`).set(field.address, field);
   }
   return drafts.filter(({ field, entry, source }) => {
     if (field.scaleFrom === undefined || source.style.isExport) return true;
-    const reach = (other: MapField): number =>
-      Math.max(field.address + widthOf(field), other.address + widthOf(other)) - Math.min(field.address, other.address);
-    const near = byName
-      .get(field.scaleFrom)
-      ?.filter((other) => other.table === field.table && reach(other) <= MOST_READ_REGISTERS);
-    const [factor] = near?.sort((a, b) => reach(a) - reach(b)) ?? [];
-    if (factor) field.scaleFrom = factor.name;
-    else report.note(entry, 'skipped', text('import.badScaleFrom', { value: quote(field.scaleFrom) }));
-    return factor;
+    const named = byName(`${field.table} ${field.scaleFrom}`);
+    for (let step = 1; step < MOST_READ_REGISTERS; step++) {
+      const factor = named.get(field.address - step) ?? named.get(field.address + step);
+      if (!factor || step + widthOf(factor.address > field.address ? factor : field) > MOST_READ_REGISTERS) continue;
+      field.scaleFrom = factor.name;
+      return true;
+    }
+    report.note(entry, 'skipped', text('import.badScaleFrom', { value: quote(field.scaleFrom) }));
+    return false;
   });
 }

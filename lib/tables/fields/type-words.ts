@@ -20,10 +20,10 @@ export function parameterOf(what: 'type' | 'scale', word: string): string {
 export function statedType(entry: Entry, source: Source, mayBeWider: boolean): StatedType {
   const { report, style } = source;
   const word = source.cell(entry, 'type');
-  const byDefault = (doubt: string | false): StatedType => ({
-    type: report.choose('type', style.type ?? 'uint16', doubt),
-    isUnsized: true,
-  });
+  const byDefault = (doubt: string | false): StatedType => {
+    const type = report.choose('type', style.type ?? 'uint16', doubt);
+    return { type, isUnsized: type.endsWith('int16') };
+  };
   if (word === '') return byDefault(!style.type && entry.name);
 
   // A Signed column completes "32 bit".
@@ -41,12 +41,12 @@ export function statedType(entry: Entry, source: Source, mayBeWider: boolean): S
   const answer = report.oneOf(id, ANSWERS);
   const chosen = answer ?? guess?.type ?? 'skip';
   const isOpen = !known || (known.isUnsized === true && mayBeWider);
-  if (report.questions.size + report.choices.size < MAX_QUESTIONS) {
-    report.offer(
-      { id, prompt: text('import.ask.word', { word: quote(word) }), chosen, options: OPTIONS },
-      isOpen && '',
-    );
-  } else if (!known && !report.questions.has(id)) report.warn('import.manyWords');
+  if (!report.questions.has(id) && (isOpen || !report.choices.has(id))) {
+    const prompt = text('import.ask.word', { word: quote(word) });
+    if (report.questions.size + report.choices.size < MAX_QUESTIONS)
+      report.offer({ id, prompt, chosen, options: OPTIONS }, isOpen && '');
+    else if (!known) report.warn('import.manyWords');
+  }
   if (chosen === 'skip') throw badInput('import.badType', { value: quote(word) });
   return { ...guess, type: chosen, isUnsized: !answer && guess?.isUnsized };
 }

@@ -23,8 +23,8 @@ export function decimalOf(value: unknown, plus = 0): string {
   return /^(\d+|0x[\da-f]+)$/i.test(written) ? String(Number(written) + plus) : written;
 }
 
-/** Those of the keys that are set, as text for a warning. */
-export function settingsAsText(settings: Settings, keys: string[]): string {
-  const set = keys.filter((key) => settings[key] !== undefined);
+/** The settings whose keys match, as text for a warning. */
+export function settingsAsText(settings: Settings, keys: RegExp): string {
+  const set = Object.keys(settings).filter((key) => keys.test(key));
   return set.map((key) => `${key}: ${textOf(settings[key]) || '…'}`).join('; ');
 }

@@ -3,11 +3,13 @@ import { rounded } from '../cells/number';
 import { decimalOf, listOf, settingsAsText, textOf, type Entity, type Settings } from './entity';
 
 const TABLES: Partial<Record<string, string>> = { read: 'input', discrete_input: 'discrete' };
-/** These change when a value is sent, and not what it is. */
-const TIMING_FILTERS = /^(throttle|heartbeat|debounce|delta|timeout|delayed_|round|skip_initial)|average|median/;
+/** All but those that change only when a value is sent. */
+const VALUE_FILTERS = /^(?!throttle|heartbeat|debounce|delta|timeout|delayed_|round|skip_initial|.*average|.*median)/;
 
 /** Reads the entries whose platform is `modbus_controller`. */
 export function esphomeEntities(root: unknown): Entity[] {
+  // A file that is included under one component is only its list.
+  if (Array.isArray(root)) return listOf(root).flatMap((entry) => esphomeEntities({ [componentOf(entry)]: entry }));
   if (!isRecord(root)) return [];
   const substitutions = isRecord(root.substitutions) ? root.substitutions : {};
   const substitute = (value: unknown): unknown =>
@@ -22,19 +24,26 @@ export function esphomeEntities(root: unknown): Entity[] {
   );
 }
 
+function componentOf(entry: Settings): string {
+  if (entry.value_type ?? entry.optionsmap ?? entry.unit_of_measurement) return 'sensor';
+  if (entry.response_size ?? entry.raw_encode) return 'text_sensor';
+  return entry.bitmask ? 'binary_sensor' : 'sensor';
+}
+
 function cellsOf(entry: Settings, component: string): Entity['cells'] {
   const get = (key: string): string => textOf(entry[key]);
-  const table = TABLES[get('register_type')] ?? (get('register_type') || 'holding');
+  const table = TABLES[get('register_type')] ?? (get('register_type') || get('modbus_functioncode') || 'holding');
   const isBitTable = table === 'coil' || table === 'discrete';
   const isOnOff = isBitTable || component === 'binary_sensor' || component === 'switch';
   const type = isOnOff ? 'bool' : component === 'text_sensor' ? 'string' : get('value_type') || 'U_WORD';
   // `offset` counts bytes from the address, or in a table of bits, bits.
-  const shift = Number(get('offset')) / (isBitTable ? 1 : 2);
+  const offset = get('byte_offset') || get('offset');
+  const shift = Number(offset) / (isBitTable ? 1 : 2);
   const labels = isRecord(entry.optionsmap) ? Object.entries(entry.optionsmap) : [];
   return {
     name: get('name') || get('id'),
     table,
-    address: Number.isInteger(shift) ? decimalOf(entry.address, shift) : `${get('address')}, offset ${get('offset')}`,
+    address: Number.isInteger(shift) ? decimalOf(entry.address, shift) : `${get('address')}, offset ${offset}`,
     type,
     bit: isBitTable ? '' : bitsOf(get('bitmask')),
     bytes: type === 'string' ? get('response_size') || String(2 * Number(get('register_count') || 1)) : '',
@@ -59,13 +68,16 @@ function bitsOf(mask: string): string {
 function conversionOf(entry: Settings): Entity['cells'] {
   // A number is multiplied by `multiply` when it is written.
   let [scale, offset] = [1 / Number(textOf(entry.multiply) || 1), 0];
-  const others = [textOf(entry.lambda), /hex|comma/i.test(textOf(entry.raw_encode)) ? 'raw_encode' : ''];
+  const others = [
+    textOf(entry.lambda) || settingsAsText(entry, /^write_lambda$/),
+    settingsAsText(entry, /^custom_command$/),
+    /hex|comma/i.test(textOf(entry.raw_encode)) ? 'raw_encode' : '',
+  ];
   for (const filter of listOf(entry.filters)) {
     const [factor, added] = [Number(filter.multiply), Number(filter.offset)];
-    const keys = Object.keys(filter).filter((key) => !TIMING_FILTERS.test(key));
     if (Number.isFinite(factor)) [scale, offset] = [scale * factor, offset * factor];
     else if (Number.isFinite(added)) offset += added;
-    else others.push(textOf(filter.lambda) || settingsAsText(filter, keys));
+    else others.push(textOf(filter.lambda) || settingsAsText(filter, VALUE_FILTERS));
   }
   return {
     scale: scale === 1 ? '' : String(rounded(scale)),

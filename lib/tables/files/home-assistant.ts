@@ -3,17 +3,9 @@ import { decimalOf, listOf, settingsAsText, textOf, type Entity, type Settings }
 
 const PLATFORMS = /^(sensors|binary_sensors|switches|lights|fans|covers|climates)$/;
 const SWAPS: Partial<Record<string, string>> = { none: 'ABCD', byte: 'BADC', word: 'CDAB', word_byte: 'DCBA' };
-const NOT_IMPORTED = [
-  'value_template',
-  'slave_count',
-  'virtual_count',
-  'zero_suppress',
-  'hvac_mode_register',
-  'fan_mode_register',
-  'hvac_onoff_register',
-  'status_register',
-  'brightness_address',
-];
+/** Keys that change a value or name more registers. */
+const NOT_IMPORTED =
+  /^(?!device_|target_temp_register).*(_(template|count|suppress|register|address|scale|offset|order)$|^bit)/;
 
 /** Reads the `modbus:` section, a package that holds one, or a file that one includes. */
 export function homeAssistantEntities(root: unknown, depth = 0): Entity[] {

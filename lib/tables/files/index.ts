@@ -26,8 +26,10 @@ async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
   // Excel hides a "sep=" line, so it has no row number. Spreadsheets can save a great many empty rows below a table.
   if (/^"?sep=."?$/i.test(lines[0] ?? '')) lines.shift();
   lines.length = lines.findLastIndex((line) => /[^\s,;|]/.test(line)) + 1;
-  if (lines.length > MAX_LINES) throw badInput('import.tooManyRows');
-  if (report.answer('separator')) return readSeparated(lines, report);
-  if (isMarkdown(lines)) return readMarkdown(lines);
-  return (await readSettings(lines.join('\n'))) ?? readSeparated(lines, report);
+  const isCut = report.answer('separator') !== undefined;
+  const isDocument = !isCut && isMarkdown(lines);
+  // Settings take several lines for a register.
+  const settings = isCut || isDocument ? undefined : await readSettings(lines.join('\n'));
+  if ((settings?.rows ?? lines).length > MAX_LINES) throw badInput('import.tooManyRows');
+  return settings ?? (isDocument ? readMarkdown(lines) : readSeparated(lines, report));
 }

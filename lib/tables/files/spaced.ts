@@ -1,6 +1,6 @@
 // Text copied from a PDF: spaces stand between the columns and inside the cells, and an empty cell leaves no trace.
 import { looksLikeAddress } from '../cells/address';
-import { isNothing } from '../cells/text';
+import { cached, isNothing } from '../cells/text';
 import { FITS } from '../guess/contents';
 import { headerScore, readHeading, type Heading } from '../guess/headings';
 import type { Row } from './sheet';
@@ -11,12 +11,25 @@ interface Piece {
   end: number;
 }
 
-type Column = Piece & { role: Heading | undefined };
+type Column = Piece & { role: Heading | undefined; fits: (cell: string) => unknown };
+
+/** A way to spread words over columns. `start` is the first word of the last column. */
+interface Way {
+  score: number;
+  start: number;
+  before?: Way;
+}
 
 const PHRASES = /\S+(?: \S+)*/g;
+/** An address at the start of a line is a cell, however near the next word stands. */
+const NUMBER_AND_PHRASES = /(?<=^ {0,20})(?:\d+|0x\w+)(?= \p{L}{2})|\S+(?: \S+)*/gu;
 const WORDS = /\S+/g;
 const MAX_WORDS = 60;
+/** Of a cell that is not free text. */
+const MAX_TERM_WORDS = 3;
 const FREE_TEXT: Heading[] = ['name', 'subject', 'description', 'remarks', 'labels'];
+
+const isNeeded = ({ role }: Column): boolean => role === 'name' || role === 'address';
 
 export function cutAtSpaces(lines: string[]): Row[] {
   const hasGaps = lines.filter((line) => /\S\s{2,}\S/.test(line)).length > lines.length / 3;
@@ -25,15 +38,28 @@ export function cutAtSpaces(lines: string[]): Row[] {
     const [phrases, words] = [piecesOf(line, PHRASES), piecesOf(line, WORDS)];
     const row = (pieces: Piece[]): Row => ({ number: index + 1, cells: pieces.map(({ text }) => text) });
     if (words.length > MAX_WORDS) return row(phrases);
-    const headings = phrases.length > 1 ? phrases : joinHeadings(words);
-    if (headerScore(row(headings).cells) > 1) {
-      columns = headings.map((heading) => ({ ...heading, role: readHeading(heading.text)?.role }));
+    const hasAddress = words.some(({ text }) => looksLikeAddress(text));
+    const headings = headingsOf(phrases, hasAddress && columns.length > 0 ? [] : words);
+    if (headings) {
+      columns = headings.map(columnOf);
       return row(headings);
     }
-    if (phrases.length === columns.length || !words.some(({ text }) => looksLikeAddress(text))) return row(phrases);
-    if (columns.length === 0) return row(hasGaps ? phrases : joinWords(words));
+    if (phrases.length === columns.length || !hasAddress) return row(phrases);
+    if (columns.length === 0) return row(hasGaps ? piecesOf(line, NUMBER_AND_PHRASES) : joinWords(words));
     return { number: index + 1, cells: spread(words, columns, phrases.length > 1) };
   });
+}
+
+/** Wide gaps set the headings apart, unless only single words bring out the one for the addresses. */
+function headingsOf(phrases: Piece[], words: Piece[]): Piece[] | undefined {
+  const headers = [phrases, joinHeadings(words)].filter((pieces) => headerScore(pieces.map(({ text }) => text)) > 1);
+  return headers.find((pieces) => pieces.some(({ text }) => readHeading(text)?.role === 'address')) ?? headers[0];
+}
+
+function columnOf(heading: Piece): Column {
+  const role = readHeading(heading.text)?.role;
+  // A unit such as "0.1 V" holds a scale.
+  return { ...heading, role, fits: cached((role && FITS[role === 'unit' ? 'scale' : role]) ?? Boolean) };
 }
 
 function piecesOf(line: string, pattern: RegExp): Piece[] {
@@ -73,34 +99,41 @@ function joinWords(words: Piece[]): Piece[] {
 /** Gives each column a run of the words, or none, so that the runs fit their columns best. */
 function spread(words: Piece[], columns: Column[], hasGaps: boolean): string[] {
   // best[n] is the best way to spread the first n words over the columns so far.
-  let best = [{ score: 0, runs: [] as Piece[][] }];
+  let best: Way[] = [{ score: 0, start: 0 }];
   for (const column of columns) {
-    const before = best;
-    best = Array.from({ length: words.length + 1 }, (_, end) => {
-      const ways = before.slice(0, end + 1).map(({ score, runs }, start) => {
-        const run = words.slice(start, end);
-        return { score: score + fit(run, column) + (hasGaps ? placing(run, column) : 0), runs, run };
-      });
-      const { score, runs, run } = ways.reduce((one, other) => (other.score >= one.score ? other : one));
-      return { score, runs: [...runs, run] };
-    });
+    const isText = !column.role || FREE_TEXT.includes(column.role);
+    const next: Way[] = [];
+    for (let end = 0; end <= words.length; end++) {
+      let way: Way = { score: -Infinity, start: end };
+      for (let start = 0, before = best[0]; before && start <= end; before = best[++start]) {
+        const count = end - start;
+        let own = count === 0 ? -2 * Number(isNeeded(column)) : isText ? 1 : -2 * count;
+        if (!isText && count > 0 && count <= MAX_TERM_WORDS) own = fit(words.slice(start, end), column);
+        const score = before.score + own + (hasGaps ? placing(words.slice(start, end), column) : 0);
+        if (score >= way.score) way = { score, start, before };
+      }
+      next.push(way);
+    }
+    best = next;
   }
-  return best.at(-1)?.runs.map(textOf) ?? [];
+  const cells: string[] = [];
+  for (let way = best.at(-1), end = words.length; way?.before; end = way.start, way = way.before)
+    cells.unshift(textOf(words.slice(way.start, end)));
+  return cells;
 }
 
 function textOf(run: Piece[]): string {
   return run.map(({ text }) => text).join(' ');
 }
 
-function fit(run: Piece[], { role }: Column): number {
-  if (run.length === 0) return role === 'name' || role === 'address' ? -2 : 0;
-  if (!role || FREE_TEXT.includes(role)) return 1;
-  if (run.length > 3) return -2 * run.length;
-  const text = textOf(run);
-  if (isNothing(text)) return 2;
-  if (role === 'unit') return run.length === 1 || FITS.scale?.(text) ? 1.5 : -run.length;
-  if (!FITS[role]) return run.length === 1 ? 1.5 : -run.length;
-  if (!FITS[role](text)) return -2 * run.length;
+function fit(run: Piece[], { role, fits }: Column): number {
+  const [first = '', last = ''] = [run[0]?.text, run.at(-1)?.text];
+  if (run.length === 1 && isNothing(first)) return 2;
+  // Most runs are ruled out by their single words, which have been tried before.
+  const isFit = (role === 'range' || fits(first) || fits(last)) && fits(textOf(run));
+  if (role === 'unit') return run.length === 1 || isFit ? 1.5 : -run.length;
+  if (!role || !FITS[role]) return run.length === 1 ? 1.5 : -run.length;
+  if (!isFit) return -2 * run.length;
   // "unsigned long" is one type, but "0.1 V" and "40001 2" are more likely two cells.
   return role === 'type' || role === 'range' ? 1.5 + 2 * run.length : 4 - run.length;
 }

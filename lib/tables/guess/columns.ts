@@ -4,9 +4,10 @@ import { readNumber } from '../cells/number';
 import { orderInText } from '../cells/order';
 import { isPowerOfTen, isUnit, mentionsScale } from '../cells/scale';
 import { readTables } from '../cells/table';
-import { isNothing, shareOf, termOf } from '../cells/text';
+import { isNothing, keyOf, shareOf } from '../cells/text';
 import { readType, signInText } from '../cells/type';
 import type { Row } from '../files/sheet';
+import { MAX_REMARK_LENGTH } from '../limits';
 import type { Role } from '../roles';
 import { FITS, isNumber, isWords } from './contents';
 import { readHeading, type Heading } from './headings';
@@ -70,6 +71,9 @@ export function guessColumns(
   // "Registers" are the addresses if no other column has them.
   const length = find('length');
   if (length?.ground === 'heading' && /^reg/i.test(length.heading) && !find('address')) length.role = 'address';
+  // A "Size" of 3, 5 or 6 is a vendor's code for a type, and each is asked about.
+  if (length?.role === 'length' && length.ground === 'word' && !find('type') && !taken.has('type'))
+    length.role = shareOf(length.values, (cell) => /^[3567]$/.test(cell)) > 0.1 ? 'type' : 'length';
   fill('address', ({ values }) =>
     shareOf(values, looksLikeAddress) > 0.6 ? new Set(values).size / (isCounter(values) ? 2 : 1) : 0,
   );
@@ -161,12 +165,18 @@ function isCounter(values: string[]): boolean {
 /** A cell of an unused column that a map may need: a number, a type, a scale, a byte order or a sign. */
 export function tellingCell({ role, ground, heading, values }: Column): string | undefined {
   const named = readHeading(heading);
-  if (role || ground === 'answer' || named?.role === 'other' || isCounter(values)) return undefined;
+  if (role || ground === 'answer') return undefined;
+  // A map is for one device.
+  if (/^(device|slave|unit)(id|address)$/.test(keyOf(heading))) return values.find((cell) => cell !== values[0]);
+  if (named?.role === 'other' || isCounter(values)) return undefined;
   if (mentionsScale(heading)) return heading;
+  if (/swap|revers|precision/i.test(heading)) return values[0];
   // A second "Format" or "Factor" may say what the first does not.
   if (named?.isExact && /^(type|scale|order|offset|table)$/.test(named.role)) return values[0];
   if (shareOf(values, (cell) => isNumber(cell) || looksLikeAddress(cell)) > 0.5)
-    return values.find((cell) => !/^[01]$/.test(cell));
+    return values.find((cell) => !/^[01]$/.test(cell)) ?? values.find((cell) => cell !== values[0]);
   if (shareOf(values, readType) > 0.3) return values.find(readType);
-  return values.map(termOf).find((cell) => mentionsScale(cell) || (orderInText(cell) ?? signInText(cell)));
+  return values
+    .map((cell) => cell.slice(0, MAX_REMARK_LENGTH))
+    .find((cell) => mentionsScale(cell) || (orderInText(cell) ?? signInText(cell)));
 }

@@ -1,5 +1,5 @@
 import { looksLikeAddress } from '../cells/address';
-import { keyOf, lookUp, termOf } from '../cells/text';
+import { cached, keyOf, lookUp, termOf } from '../cells/text';
 import type { Role } from '../roles';
 
 /** `subject` is a name if no column is called one. `other` is known to be of no use in a map. */
@@ -65,7 +65,7 @@ const LOOSE: Partial<Record<Heading, RegExp>> = {
 };
 
 /** What a heading names: as a whole, without its brackets, in one of its two languages, or by one of its words. */
-export function readHeading(heading: string): { role: Heading; isExact: boolean } | undefined {
+export const readHeading = cached((heading): { role: Heading; isExact: boolean } | undefined => {
   if (heading === '') return undefined;
   const whole = termOf(heading);
   const bare = whole.replace(/[([].*?[)\]]/g, '');
@@ -76,7 +76,7 @@ export function readHeading(heading: string): { role: Heading; isExact: boolean 
   }
   const role = bare.length > 40 ? undefined : lookUp(LOOSE, bare.toLowerCase().replaceAll('_', ' '));
   return role && { role, isExact: false };
-}
+});
 
 /** How many kinds of column a row names; 0 unless it reads as a header row. */
 export function headerScore(cells: readonly string[]): number {

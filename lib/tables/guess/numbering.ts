@@ -1,6 +1,6 @@
 // How the addresses of a section count.
 import { asPlcNumber, readAddress, type AddressCell } from '../cells/address';
-import { readTables } from '../cells/table';
+import { readFunctionCodes, readTables } from '../cells/table';
 import { keyOf, lookUp, termOf } from '../cells/text';
 import { readType } from '../cells/type';
 import type { Entry, Source } from '../fields/source';
@@ -121,10 +121,11 @@ function baseOf(heading: string, samples: { entry: Entry; cell: AddressCell }[],
 
 /** Whether the address reads as a PLC number that fits the rest of its row. */
 function isPlcNumber(entry: Entry, cell: AddressCell, source: Source): boolean {
-  const stated = statedTables(entry, source);
   return cell.numbers.some((number) => {
     const table = asPlcNumber(number)?.table;
-    if (!table || stated) return table !== undefined && stated?.includes(table);
+    if (!table) return false;
+    const stated = statedTables(entry, source);
+    if (stated) return stated.includes(table);
     return table === 'holding' || table === 'input' || source.cell(entry, 'type') === '' || isOnOff(entry, source);
   });
 }
@@ -133,7 +134,7 @@ export function statedTables(entry: Entry, source: Source): ReturnType<typeof re
   const isCode =
     source.columns('table')[0]?.ground === 'answer' || /f[uc]|fn|code|功能|命令|функ/i.test(source.heading('table'));
   const cell = source.cell(entry, 'table');
-  return readTables(lookUp(INITIALS, cell) ?? cell, isCode);
+  return (isCode ? readFunctionCodes : readTables)(lookUp(INITIALS, cell) ?? cell);
 }
 
 function isOnOff(entry: Entry, source: Source): boolean {

@@ -50,7 +50,11 @@ function split({ rows }: Sheet, chosen: number[]): Bare[] {
     if (!isChosen && !row.mark && row.cells.every((cell, index) => cell === (section.headings[index] ?? ''))) continue;
     if (!isChosen && !row.mark && isBelowHeader && isSubheader(row.cells, section.headings)) {
       section.headings = joined(section.headings, row.cells);
-    } else if (isChosen || (isMarked ? row.mark === 'header' : isHeader(row, section))) {
+    } else if (
+      isChosen ||
+      row.mark === 'header' ||
+      ((!isMarked || (isBelowHeader && !row.mark)) && isHeader(row, section))
+    ) {
       sections.push((section = { headerRow: row.number, headings: row.cells, title, rows: [] }));
     } else if (row.mark !== 'text') section.rows.push(row);
     if (filled(row).length === 1 && (row.cells[0]?.startsWith('#') || !title.startsWith('#')))

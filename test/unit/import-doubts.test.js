@@ -1,0 +1,103 @@
+const assert = require('node:assert/strict');
+const { tabs, read, asked, pick, clean, assertWarns, rowWith, reads, flags } = require('../support/import');
+
+describe('table import, doubtful cells', () => {
+  for (const Remarks of ['Faktor 10', 'in Zehntel Grad', '100 = 1 V', '2301 for 230.1', 'Q8.8', '扩大十倍'])
+    flags({ Remarks }, /check its scale/);
+  flags({ Swap: 'true' }, /"Swap" was not used/);
+  flags({ Precision: '1' }, /"Precision" was not used/);
+  reads({ Unit: '10^-1 V' }, { scale: 0.1, unit: 'V' });
+  reads({ Resolution: '1 LSB corresponds to 0.1 V' }, { scale: 0.1, unit: 'V' });
+  reads({ 'Protocol address': '346 (dec)' }, {});
+
+  for (const Unit of ['tenths of a bar', '10-1 V']) {
+    it(`warns of the unit ${Unit}`, async () => assertWarns(await read(rowWith({ Unit })), /check its scale/));
+  }
+
+  it('asks whether multipliers of only 10 and 100 divide', async () => {
+    const table = 'Name,Address,FC,Type,Multiplier\nA,0,3,s16,10\nB,1,3,s16,100';
+    assert.deepEqual(asked(await read(table)), { scale: 'multiply' });
+    assert.deepEqual(asked(await read(`${table}\nC,2,3,s16,0.1`)), {});
+  });
+
+  it('points out rows of several devices', async () => {
+    assertWarns(await read('Name,Address,FC,Type,Slave ID\nA,0,3,s16,4\nB,1,3,s16,7'), /"Slave ID" was not used/);
+  });
+
+  it('keeps a coil whose type is a byte', async () => {
+    const result = await read(rowWith({ 'Function code': '01', 'Data type': 'u8' }));
+    assert.deepEqual(pick(result, 'type'), ['bool']);
+    assertWarns(result, /made bool and not uint8/);
+  });
+
+  it('takes sizes that no type has for type codes', async () => {
+    const table = 'Name,Address,FC,Size of value\nA,0,3,4\nB,1,3,5\nC,2,3,6';
+    assert.deepEqual(Object.keys(asked(await read(table))), ['type:4', 'type:5', 'type:6']);
+  });
+
+  it('does not let a length change an answer of float32', async () => {
+    const result = await read(rowWith({ 'Data type': undefined, Registers: '1' }), { type: 'float32' });
+    assert.deepEqual(pick(result, 'type'), ['float32']);
+    assertWarns(result, /stays float32/);
+  });
+
+  it('asks for the table of a writable row below a title for input registers', async () => {
+    const table = tabs(
+      ['Input registers'],
+      ['Name', 'Address', 'Type', 'R/W'],
+      ['A', 0, 'u16', 'R'],
+      ['B', 1, 'u16', 'R/W'],
+    );
+    const result = await read(table);
+    assert.deepEqual([pick(result, 'table'), asked(result)], [['input', 'holding'], { table: 'holding' }]);
+  });
+
+  it('warns when the answer for the base makes two address columns disagree', async () => {
+    assertWarns(await read(rowWith({ 'PLC address': '40347' }), { base: '1' }), /disagree/);
+  });
+});
+
+describe('table import, loose layouts', () => {
+  const places = ({ fields }) => fields.map(({ name, address }) => [name, address]);
+
+  it('finds headings that stand one space apart', async () => {
+    const result = await read('Address Description     Unit\n0x0004  Oil level       %\n0x0005  Oil heat        K');
+    assert.deepEqual(places(result), [
+      ['Oil level', 4],
+      ['Oil heat', 5],
+    ]);
+  });
+
+  it('cuts an address from the name that follows it', async () => {
+    const result = await read('30001 Oil level 1    %     slow\n30003 Oil heat       K     fast');
+    assert.deepEqual(places(result), [
+      ['Oil level 1', 0],
+      ['Oil heat', 2],
+    ]);
+  });
+
+  it('takes the second header row of a Markdown table', async () => {
+    const result = await read('|Address|Value|Value|\n|-|-|-|\n|Address|Name|Unit|\n|30001|Oil level|%|');
+    assert.deepEqual([places(result), pick(result, 'unit')], [[['Oil level', 0]], ['%']]);
+  });
+
+  it('reads a list that ESPHome includes', async () => {
+    const entry = (rest) =>
+      `- platform: modbus_controller\n  address: 5\n  register_type: read\n  ${rest.join('\n  ')}\n`;
+    const list = entry(['name: A', 'value_type: S_WORD', 'byte_offset: 4']) + entry(['name: B', 'bitmask: 0x4']);
+    assert.deepEqual(await clean(list), [
+      { name: 'A', table: 'input', address: 7, type: 'int16' },
+      { name: 'B', table: 'input', address: 5, type: 'bit', bit: 2 },
+    ]);
+  });
+
+  it("points out Home Assistant's other settings that change a value", async () => {
+    const list = '- name: A\n  address: 5\n  data_type: int32\n  reverse_order: true\n';
+    assertWarns(await read(list), /reverse_order/);
+  });
+
+  it('counts the registers of a settings file, and not its lines', async () => {
+    const list = `- name: A\n  address: 5\n  data_type: int16\n${'#\n'.repeat(41_000)}`;
+    assert.equal((await clean(list)).length, 1);
+  });
+});
