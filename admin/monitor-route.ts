@@ -3,37 +3,12 @@ import { TIMELINE_SECONDS, rounded } from '../lib/bus/series';
 import { systemClock } from '../lib/clock';
 import { DEFAULT_WINDOW_S } from '../lib/diagnostics/findings';
 import { statusOf, type StatusReport } from '../lib/diagnostics/status';
-import { traceOf, type TraceLine } from '../lib/diagnostics/trace';
-import type { ListenerReport } from '../lib/server/listener';
+import { traceOf } from '../lib/diagnostics/trace';
+import type { ConnectionBrief, ListenerView, Second, Snapshot } from '../lib/snapshot';
 import { integerIn } from '../lib/values';
 import { activeConnections, type Connection } from '../runtime/connection';
 import { activeListeners } from '../runtime/listener';
 import type { Asked, Route } from './http';
-
-export interface ConnectionBrief {
-  id: string;
-  name: string;
-  address: string;
-  open: boolean;
-  state: StatusReport['link']['state'];
-  findings: StatusReport['findings'];
-  units: { all: number; online: number; offline: number };
-}
-
-export interface Second {
-  exchanges: number;
-  errors: number;
-  slowestMs: number;
-}
-
-/** Only the one that the request names has a trace. */
-export type ListenerView = ListenerReport & { id: string; name: string; now: number };
-
-export interface Snapshot {
-  connections: ConnectionBrief[];
-  listeners: ListenerView[];
-  selected: { id: string; status: StatusReport; timeline: Second[]; trace: TraceLine[] } | null;
-}
 
 interface Deployed {
   readonly id: string;

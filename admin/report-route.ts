@@ -34,7 +34,7 @@ async function versionOf(manifest: string): Promise<string | null> {
 async function versions(RED: Red): Promise<object> {
   return {
     'remote-io': await versionOf(join(__dirname, '..', '..', 'package.json')),
-    'node-red': (RED as Red & { version(): string }).version(),
+    'node-red': RED.version(),
     node: process.versions.node,
     'modbus-serial': await versionOf('modbus-serial/package.json'),
     serialport: await versionOf('serialport/package.json'),

@@ -7,7 +7,7 @@ export interface EditorNode extends Record<string, unknown> {
   readonly valid?: boolean;
   /** Of a config node. */
   readonly users?: readonly EditorNode[];
-  readonly _def: { readonly defaults: Values };
+  readonly _def: { readonly defaults: Values; label(): string };
 }
 
 interface Tab {
@@ -21,16 +21,18 @@ interface Tab {
   action: string;
 }
 
-interface Notice {
-  type: 'warning';
-  fixed: boolean;
-  buttons: { text: string; click(): void }[];
+interface TrayOptions {
+  title: string;
+  width: number;
+  buttons: { id: string; text: string; click(): void }[];
+  open(tray: JQuery): void;
 }
 
 declare global {
   const RED: {
     _(key: string): string;
-    notify(html: string, options: Notice): { close(): void };
+    tray: { show(options: TrayOptions): void; close(done?: () => void): void };
+    editor: { editConfig(setting: string, type: string, id: string, prefix: string, owner: object): void };
     hooks: {
       add(name: string, run: (event: { message?: { type?: unknown }; element?: HTMLElement }) => void): void;
       remove(name: string): void;
@@ -38,6 +40,7 @@ declare global {
     i18n: { lang(): string };
     nodes: {
       node(id: string): EditorNode | null | undefined;
+      eachConfig(visit: (node: EditorNode) => void): void;
       registry: { getNodeSetForType(type: string): { id: string } };
     };
     settings: { context?: { default?: string; stores?: string[] } };

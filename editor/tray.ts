@@ -1,18 +1,9 @@
 import { el, type Child } from './dom';
 import { t } from './text';
 
-interface TrayOptions {
-  title: string;
-  width: number;
-  buttons: { id: string; text: string; click(): void }[];
-  open(tray: JQuery): void;
-}
-
-type WithTrays = typeof RED & { tray: { show(options: TrayOptions): void; close(done?: () => void): void } };
-
 /** Opens a tray as wide as the workspace, over any open dialog. `onClosed` runs when that dialog is back. Gives a way to close it. */
 export function openTray(title: string, content: Child[], onClosed: () => void): () => void {
-  const { tray } = RED as WithTrays;
+  const { tray } = RED;
   let isClosing = false;
   const click = (): void => {
     // A second click would close the dialog below.

@@ -1,5 +1,5 @@
 // A listener, on which Node-RED is the Modbus slave.
-import type { ListenerView } from '../admin/monitor-route';
+import type { ListenerView } from '../lib/snapshot';
 import { el, note, redraw, table } from '../editor/dom';
 import { t } from '../editor/text';
 import { hex } from '../lib/text';

@@ -1,4 +1,4 @@
-import type { Snapshot } from '../admin/monitor-route';
+import type { Snapshot } from '../lib/snapshot';
 import { get, messageOf, post } from '../editor/api';
 import { el, iconButton, note, redraw, type Tone } from '../editor/dom';
 import { download } from '../editor/download';

@@ -1,5 +1,5 @@
 // All connections and listeners, worst first.
-import type { ConnectionBrief, ListenerView, Snapshot } from '../admin/monitor-route';
+import type { ConnectionBrief, ListenerView, Snapshot } from '../lib/snapshot';
 import { el, icon, note, redraw, type Tone } from '../editor/dom';
 import { t } from '../editor/text';
 import { listenerProblems, listenerState } from './listener';

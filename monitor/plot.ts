@@ -1,4 +1,4 @@
-import type { Second } from '../admin/monitor-route';
+import type { Second } from '../lib/snapshot';
 import { el, svg } from '../editor/dom';
 import { t } from '../editor/text';
 

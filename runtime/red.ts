@@ -37,6 +37,7 @@ export type HttpResponse = ServerResponse & { status(code: number): HttpResponse
 type Handler = (request: HttpRequest, response: HttpResponse) => void;
 
 export interface Red {
+  version(): string;
   nodes: {
     createNode(node: RedNode, config: Values): void;
     registerType(type: string, construct: (this: RedNode, config: Values) => void): void;

@@ -21,13 +21,9 @@ export interface Source {
   readonly toField: number;
 }
 
-type WithConfigs = typeof RED.nodes & {
-  eachConfig(visit: (node: EditorNode & { _def: { label(): string } }) => void): void;
-};
-
 function connectionLabels(): Map<string, string> {
   const labels = new Map<string, string>();
-  (RED.nodes as WithConfigs).eachConfig((node) => {
+  RED.nodes.eachConfig((node) => {
     if (node.type === 'remote-io-connection') labels.set(node.id, node._def.label.call(node));
   });
   return labels;

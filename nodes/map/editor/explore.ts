@@ -11,10 +11,6 @@ import { numberOf, textOf } from '../../../lib/values';
 import { READS } from '../../../settings/device-node';
 import { FIELDS, appendFields, fieldOf } from './fields';
 
-type WithEditor = typeof RED & {
-  editor: { editConfig(setting: string, type: string, id: string, prefix: string, owner: object): void };
-};
-
 /** Fields that were made from an iWSN node's dialog, on their way to its map's. */
 let handedOver: { readonly from: Dialog; readonly fields: readonly MapField[] } | undefined;
 
@@ -70,9 +66,7 @@ export function addSensorExplorer(dialog: Dialog): void {
       if (fields.length === 0) return;
       handedOver = { from: dialog, fields };
       // Node-RED first brings the node's dialog back, in a timer of its own.
-      setTimeout(() =>
-        (RED as WithEditor).editor.editConfig('map', 'remote-io-map', map?.id ?? '_ADD_', 'node-input', dialog.node),
-      );
+      setTimeout(() => RED.editor.editConfig('map', 'remote-io-map', map?.id ?? '_ADD_', 'node-input', dialog.node));
     });
   };
   const line = el('div', 'rio-line rio-indent', button('th', t('explorer.openSensor'), open));
