@@ -71,7 +71,9 @@ class Lifecycle implements ConfigUser {
     const { state, host } = this;
     if (state.is === 'stopped') return state.closed;
     if (state.is === 'refusing') state.cancelReport();
-    const close = async (): Promise<void> => void (state.is === 'running' && (await state.running.close?.()));
+    const close = async (): Promise<void> => {
+      if (state.is === 'running') await state.running.close?.();
+    };
     const closed = close().catch((error: unknown) => raise(host, error));
     this.state = { is: 'stopped', closed };
     return closed;
