@@ -2,7 +2,7 @@
 import { readdir } from 'node:fs/promises';
 import type { Bus } from '../lib/bus/bus';
 import { systemClock, within } from '../lib/clock';
-import { MODBUS_PROTOCOLS, requireProtocol } from '../lib/devices/device';
+import { requireProtocol } from '../lib/devices/device';
 import { discover } from '../lib/diagnostics/discovery';
 import { probeUnit } from '../lib/diagnostics/scan';
 import { Iwsn } from '../lib/devices/iwsn/driver';
@@ -21,7 +21,7 @@ import { DEVICE_TYPES } from '../nodes/device-nodes';
 import { LAYOUT, SENSOR } from '../nodes/iwsn/settings';
 import type { Inspected } from '../lib/inspected';
 import { joinPath } from '../runtime/points';
-import { SEARCH } from '../settings/common';
+import { MODBUS_PROTOCOLS, SEARCH } from '../settings/common';
 import { HEAD } from '../settings/device-node';
 import { withClient } from './borrow';
 import type { Asked, Route } from './http';

@@ -1,6 +1,6 @@
 // The register explorer. Each read is one request on the bus, so nothing goes on once the explorer is closed.
 import { EXCEPTION } from '../lib/bus/exceptions';
-import { MODBUS_PROTOCOLS, exceptionOf, isRefusal, requireProtocol } from '../lib/devices/device';
+import { exceptionOf, isRefusal, requireProtocol } from '../lib/devices/device';
 import { ModbusDevice } from '../lib/devices/modbus/driver';
 import { CLEARING_READS, INPUT_COUNT } from '../lib/devices/si-w509/addresses';
 import { badInput } from '../lib/errors';
@@ -11,6 +11,7 @@ import { MOST_READ_REGISTERS, REGISTER_BITS, isBitTable, type RegisterBits } fro
 import { quote } from '../lib/text';
 import { anyList, integerIn, oneOf, textOf } from '../lib/values';
 import { EXPLORED, MOST_EXPLORED } from '../settings/explorer';
+import { MODBUS_PROTOCOLS } from '../settings/common';
 import { withOpenClient } from './device-routes';
 import type { Asked, Route } from './http';
 

@@ -20,8 +20,6 @@ export function requireProtocol(bus: Bus, device: string, protocols: readonly st
   throw badConfig('device.wrongProtocol', { device, protocol, protocols: protocols.join(', ') });
 }
 
-export const MODBUS_PROTOCOLS = ['modbus-rtu', 'modbus-ascii', 'modbus-tcp'] as const;
-
 /** An error about what a unit answered. */
 export function replyError(client: Client, unit: number, code: ErrorCode, key: TextKey, params?: TextParams): IoError {
   return client.bus.failures.at(unit, code, text(key, params), { sent: true });
