@@ -63,7 +63,7 @@ export class Failures {
   }
 
   whyNotOpen(link: LinkState): Text {
-    if (link.is === 'down') return link.fault.text;
+    if (link.is === 'down') return link.reason ?? link.fault.text;
     return (link.is === 'opening' ? link.reason : undefined) ?? text(OPENING[this.settings.endpoint.transport]);
   }
 

@@ -2,12 +2,12 @@ import { Alarm, within, type Clock } from '../clock';
 import type { Text } from '../text';
 import { networkFault, type Channel, type LinkFault, type Transport } from './transport';
 
-/** `down` lasts through all further attempts, until one succeeds. */
+/** `down` lasts through all further attempts, until one succeeds. `reason` is what the attempt under way waits for. */
 export type LinkState =
   | { readonly is: 'opening'; readonly reason?: Text }
   /** A link that dials on demand is `idle` while it has no socket and needs none. */
   | { readonly is: 'open'; readonly idle?: true }
-  | { readonly is: 'down'; readonly fault: LinkFault }
+  | { readonly is: 'down'; readonly fault: LinkFault; readonly reason?: Text }
   | { readonly is: 'closed' };
 
 export interface LinkEvents {
@@ -137,7 +137,9 @@ export class Link {
           if (isCurrent()) this.fail(fault);
         },
         waiting: (reason) => {
-          if (isCurrent() && this.state.is === 'opening') this.state = { is: 'opening', reason };
+          const { state } = this;
+          const isWaiting = state.is === 'opening' || (state.is === 'down' && state.fault.kind === 'dropped');
+          if (isCurrent() && isWaiting) this.state = { ...state, reason };
         },
         isUnused: () => this.events.isUnused?.() ?? false,
       });

@@ -184,4 +184,14 @@ describe('field faults of links and diagnostics', () => {
     await flow.fails('r', {}, 'NOT_CONNECTED', /has not dialled in.*127\.0\.0\.1 was turned away/);
     assert.match((await flow.payload('g')).link.reason, /127\.0\.0\.1 was turned away/);
   });
+
+  it('fault 52: a caller that was turned away is named after the device has hung up at once', async () => {
+    const port = await freePort();
+    const flow = await deploy({ transport: 'tcp-listen', host: '127.0.0.2', port, expireMs: 50 }, NODES);
+    const call = (localAddress) => once(net.connect({ port, host: '127.0.0.1', localAddress }).resume().end(), 'close');
+    await flow.fails('r', {}, 'NOT_CONNECTED');
+    await call('127.0.0.2');
+    await call('127.0.0.1');
+    await until(async () => /127\.0\.0\.1 was turned away/.test((await flow.payload('g')).link.reason));
+  });
 });

@@ -84,9 +84,9 @@ describe('remote-io-gateway findings', function () {
       cure: ({ change }) => change({ protocol: 'modbus-tcp', timeoutMs: 500 }),
     },
     ['ALL_SILENT'],
-    /speaks modbus-rtu/,
+    /uses modbus-rtu/,
   );
-  story('CRC errors', { cause: fault({ corrupt: true }, 1) }, ['CRC_ERRORS 1'], /termination.*two devices/);
+  story('CRC errors', { cause: fault({ corrupt: true }, 1) }, ['CRC_ERRORS 1'], /terminating resistor.*two devices/);
   story(
     'CRC errors passed on raw',
     { gateway: { crcException: 0 }, cause: fault({ corrupt: true }, 1) },
@@ -125,7 +125,7 @@ describe('remote-io-gateway findings', function () {
       cure: ({ sim }) => sim.next(),
     },
     ['TIMEOUT_SHORT'],
-    /came after it had run out/,
+    /came after the Timeout/,
   );
   story(
     "the gateway's queue full",
