@@ -24,22 +24,24 @@ export class Overdue {
   private entries: readonly Entry[] = [];
   /** Those whose time is up. A frame that fits one is very late, and no sign of another master. */
   private forgotten: readonly Query[] = [];
-  private readonly timeUp: Alarm;
-  private readonly release: Alarm;
+  /** When the time of an entry ran out. Input is read for a moment longer, before the entry stops holding. */
+  private readingSince: number | undefined;
+  private readonly alarm: Alarm;
 
   constructor(
     private readonly lineName: string,
     private readonly clock: Clock,
     onRelease: () => void,
   ) {
-    let dueAt = 0;
-    this.timeUp = new Alarm(clock, () => {
-      dueAt = clock.now();
-      const stalledMs = Math.max(0, dueAt - this.firstUntil());
-      this.release.set(dueAt + Math.min(READING_MS + stalledMs, LONGEST_READING_MS));
-    });
-    this.release = new Alarm(clock, () => {
-      for (const entry of this.entries) entry.holds &&= entry.until > dueAt;
+    this.alarm = new Alarm(clock, () => {
+      const { readingSince } = this;
+      if (readingSince === undefined) {
+        this.readingSince = clock.now();
+        const stalledMs = this.readingSince - this.firstUntil();
+        return this.alarm.set(this.readingSince + Math.min(READING_MS + stalledMs, LONGEST_READING_MS));
+      }
+      this.readingSince = undefined;
+      for (const entry of this.entries) entry.holds &&= entry.until > readingSince;
       this.keep(this.entries);
       onRelease();
     });
@@ -91,8 +93,7 @@ export class Overdue {
   }
 
   stop(): void {
-    this.timeUp.stop();
-    this.release.stop();
+    this.alarm.stop();
   }
 
   private withHandedOver(): Entry[] {
@@ -102,7 +103,7 @@ export class Overdue {
   private keep(entries: readonly Entry[]): void {
     this.entries = entries;
     this.queries = entries.map(({ query }) => query);
-    this.timeUp.set(this.firstUntil());
+    if (this.readingSince === undefined) this.alarm.set(this.firstUntil());
   }
 
   private firstUntil(): number {

@@ -81,6 +81,18 @@ describe('a damaged reply', () => {
 });
 
 describe('a bad RTU line', () => {
+  it('fault 5: retries a unit after 2.5 timeouts, however busy the other units keep it', async () => {
+    const top = await start({ timeoutMs: 100 });
+    top.answer = (frame) => top.sent.length > 1 && replyTo(frame);
+    const retried = top.device(2).one('holding', 0);
+    const keepBusy = async () => {
+      while (top.clock.now() < 1000) await top.device(1).one('holding', 0);
+    };
+    await top.run(keepBusy());
+    assert.equal(await top.run(retried), 2000);
+    assert.ok(top.sent.findLast(({ frame }) => frame[0] === 2).at < 300);
+  });
+
   it('fault 6: gives no wrong value, with any mix of replies that are late, damaged, lost or echoed', async () => {
     const fate = fc.record({
       delayMs: fc.constantFrom(1, 1, 99, 101, 105, 150, 200),
