@@ -96,6 +96,11 @@ describe('table import, loose layouts', () => {
     assertWarns(await read(list), /reverse_order/);
   });
 
+  it('reads settings that were copied from a web page', async () => {
+    const copied = '```yaml\n- name: A\n  address:\u00a05\n  data_type: int16\n```';
+    assert.deepEqual(places(await read(copied)), [['A', 5]]);
+  });
+
   it('counts the registers of a settings file, and not its lines', async () => {
     const list = `- name: A\n  address: 5\n  data_type: int16\n${'#\n'.repeat(41_000)}`;
     assert.equal((await clean(list)).length, 1);

@@ -22,14 +22,17 @@ export async function readFile(bytes: Uint8Array, report: Report): Promise<Sheet
 }
 
 async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
-  const lines = decode(bytes, report).split(/\r\n?|\n/);
+  // Text that is copied from a web page may keep the fence of its code block.
+  const lines = decode(bytes, report)
+    .replace(/^```\w*$/gm, '')
+    .split(/\r\n?|\n/);
   // Excel hides a "sep=" line, so it has no row number. Spreadsheets can save a great many empty rows below a table.
   if (/^"?sep=."?$/i.test(lines[0] ?? '')) lines.shift();
   lines.length = lines.findLastIndex((line) => /[^\s,;|]/.test(line)) + 1;
   const isCut = report.answer('separator') !== undefined;
   const isDocument = !isCut && isMarkdown(lines);
   // Settings take several lines for a register.
-  const settings = isCut || isDocument ? undefined : await readSettings(lines.join('\n'));
+  const settings = isCut || isDocument ? undefined : await readSettings(lines.join('\n').replaceAll('\u00a0', ' '));
   if ((settings?.rows ?? lines).length > MAX_LINES) throw badInput('import.tooManyRows');
   return settings ?? (isDocument ? readMarkdown(lines) : readSeparated(lines, report));
 }
