@@ -6,8 +6,6 @@ import { MAX_FIELDS, type MapField, type RegisterMap } from './field';
 import { fieldChecker } from './rules';
 import { FIELD_SETTINGS, MAP_SETTINGS, fieldOf, rowsOf } from './settings';
 
-export { MOST_READ_REGISTERS, type RegisterMap } from './field';
-
 function badField(index: number, name: unknown, problem: Text): IoError {
   return badConfig('map.badField', { number: index + 1, name: quote(name ?? ''), problem });
 }
