@@ -38,6 +38,8 @@ describe('a listener', () => {
         return new Promise(() => {});
       },
     });
+    // The port is opened in the next turn, which a fake clock must be given.
+    await clock.pass?.(0);
     await until(() => listener.state.is !== 'opening');
     return state;
   }
