@@ -72,7 +72,9 @@ function nestedCatalogue(language) {
 function help(language, folder) {
   const page = (name) => read('locales', language, 'help', name);
   const text = page(`${folder}.html`).replace(/<!-- (\S+\.html) -->/g, (_, name) => page(name));
-  return `<script type="text/html" data-help-name="remote-io-${folder}">\n${text}</script>\n`;
+  // Node-RED does not wrap code, and a long object would run off the pane.
+  const wrapped = text.replace(/<code\s*>(?=[^<]*\s)/g, '<code style="white-space: normal">');
+  return `<script type="text/html" data-help-name="remote-io-${folder}">\n${wrapped}</script>\n`;
 }
 
 /** Pairs of a path in dist/ and its text. */
