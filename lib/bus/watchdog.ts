@@ -51,7 +51,7 @@ export class Watchdog {
     this.heard();
     this.stayAwake(this.clock.now());
     this.scheduleProbes();
-    this.idleUnits.set(this.clock.now() + this.settings.timeoutMs);
+    this.idleUnits.set(this.clock.now());
   }
 
   stop(): void {
@@ -118,7 +118,7 @@ export class Watchdog {
       if (askedAt + idleMs <= now && !this.checking.has(read.request.unit)) this.check(read, false);
     }
     const oldest = Math.min(now, ...this.health.watched().map(({ askedAt }) => askedAt));
-    this.idleUnits.set(Math.max(oldest + idleMs, now + idleMs / 10));
+    this.idleUnits.set(Math.max(oldest + idleMs, now + idleMs / 50));
   }
 
   private startChallenge({ request, owner }: KnownRead): void {

@@ -241,6 +241,14 @@ describe('a peer', () => {
     assert.equal(top.bus.health.stateOf(2), 'offline');
   });
 
+  it('that is only written to gets its keep-alive although the socket is reopened all the time', async () => {
+    const top = await start({ transport: 'tcp', keepAliveS: 2 });
+    top.answer = (frame) => (top.clock.after(5, () => top.events.failed(DROPPED)), replyTo(frame));
+    top.device(2).offerKeepAlive('holding', 0);
+    for (let i = 0; i < 10; i++) await top.read(0).then(() => top.clock.pass(500));
+    assert.equal(top.bus.health.stateOf(2), 'online');
+  });
+
   it('that is only written to stays offline until it answers, however long ago the last write was', async () => {
     const top = await start();
     const states = [];
