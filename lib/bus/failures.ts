@@ -1,4 +1,5 @@
 import { IoError, type ErrorCause, type ErrorCode } from '../errors';
+import { PROTOCOLS } from '../framing/protocols';
 import { nameOf } from '../link/endpoint';
 import type { LinkState } from '../link/link';
 import { hex, text, type Text } from '../text';
@@ -42,7 +43,7 @@ export class Failures {
       case 'silence': {
         const { endpoint, timeoutMs, protocol } = this.settings;
         const key = endpoint.transport === 'serial' ? 'error.timeout' : 'error.timeoutOnNetwork';
-        return this.at(unit, 'TIMEOUT', text(key, { timeoutMs, protocol }), sent);
+        return this.at(unit, 'TIMEOUT', text(key, { timeoutMs, protocol: PROTOCOLS[protocol].title }), sent);
       }
       default: {
         const isStuck = link.is === 'down' && link.fault.kind === 'stuck';

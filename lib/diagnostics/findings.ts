@@ -1,5 +1,6 @@
 import type { Bus } from '../bus/bus';
 import { EXCEPTION } from '../bus/exceptions';
+import { PROTOCOLS } from '../framing/protocols';
 import { nameOf } from '../link/endpoint';
 import { text, type Text, type TextKey, type TextParams } from '../text';
 import { DIALECT } from '../devices/si-w509/wire';
@@ -117,7 +118,9 @@ function silenceFindings(bus: Bus, units: readonly Evidence[]): Finding[] {
     );
     const { endpoint, protocol } = bus.settings;
     const onWire = byGateway ? 'remedy.behindGateway' : 'remedy.network';
-    const remedy = text(endpoint.transport === 'serial' ? 'remedy.serial' : onWire, { protocol });
+    const remedy = text(endpoint.transport === 'serial' ? 'remedy.serial' : onWire, {
+      protocol: PROTOCOLS[protocol].title,
+    });
     const only = units.length === 1 ? (units[0]?.unit ?? null) : null;
     return [error('ALL_SILENT', only, { units: units.map(({ unit }) => unit).join(', '), remedy })];
   }

@@ -6,6 +6,8 @@ import { RTU_OVERHEAD, RtuFramer } from './rtu';
 import { W90SocketFramer } from './w90-socket';
 
 export interface Protocol {
+  /** Its name in messages. */
+  readonly title: string;
   framer(datagrams: boolean, anyId?: boolean): Framer;
   /** The bytes on the wire for a PDU of this length. */
   readonly frameLength: (pduLength: number) => number;
@@ -17,6 +19,7 @@ export interface Protocol {
 
 export const PROTOCOLS = {
   'modbus-tcp': {
+    title: 'Modbus TCP',
     // A fixed UDP port can still get replies that were meant for the socket before it.
     framer: (datagrams, anyId = false) => new MbapFramer(datagrams, randomInt(0xffff), anyId),
     frameLength: (pduLength) => pduLength + 7,
@@ -24,13 +27,21 @@ export const PROTOCOLS = {
     serial: false,
   },
   'modbus-rtu': {
+    title: 'Modbus RTU',
     framer: () => new RtuFramer(),
     frameLength: (pduLength) => pduLength + RTU_OVERHEAD,
     numbered: false,
     serial: true,
   },
-  'modbus-ascii': { framer: () => new AsciiFramer(), frameLength: asciiLength, numbered: false, serial: true },
+  'modbus-ascii': {
+    title: 'Modbus ASCII',
+    framer: () => new AsciiFramer(),
+    frameLength: asciiLength,
+    numbered: false,
+    serial: true,
+  },
   'w90-socket': {
+    title: 'W90 Socket',
     framer: (datagrams) => new W90SocketFramer(datagrams),
     frameLength: (pduLength) => pduLength,
     numbered: false,

@@ -84,7 +84,7 @@ describe('remote-io-gateway findings', function () {
       cure: ({ change }) => change({ protocol: 'modbus-tcp', timeoutMs: 500 }),
     },
     ['ALL_SILENT'],
-    /uses modbus-rtu/,
+    /uses Modbus RTU/,
   );
   story('CRC errors', { cause: fault({ corrupt: true }, 1) }, ['CRC_ERRORS 1'], /terminating resistor.*two devices/);
   story(
