@@ -1,9 +1,10 @@
-// Makes the README's pictures in docs/images/, from the examples running in a real Node-RED.
+// Makes the pictures in docs/images/. The README's come from the examples running in a real Node-RED.
 const fs = require('node:fs');
 const path = require('node:path');
 const { launchBrowser, openEditor } = require('../test/support/browser');
 const { Run, eventually, onFreePorts, readExample } = require('../test/support/examples');
 const { PACKAGES } = require('./demo');
+const { takeDialogs } = require('./dialog-screenshots');
 const { root } = require('./node-red');
 
 const FOLDER = path.join(root, 'docs', 'images');
@@ -82,6 +83,7 @@ async function main() {
   const browser = await launchBrowser();
   try {
     for (const picture of PICTURES) await take(browser, picture);
+    await takeDialogs(browser);
   } finally {
     await browser.close();
   }

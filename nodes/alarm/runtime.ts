@@ -31,6 +31,15 @@ function valueOf(message: Message, path: readonly string[]): unknown {
   );
 }
 
+/** The path to the first value inside an object or a list, as it is written in Property: `.inputs[0]`. */
+function pathToValue(value: unknown, depth = 3): string {
+  if (depth === 0 || !(isRecord(value) || Array.isArray(value))) return '';
+  const [key, inner] = Object.entries(value).find(([, each]) => !isMissing(each)) ?? [];
+  if (key === undefined) return '';
+  const step = /^\d+$/.test(key) ? `[${key}]` : /^[^\s.[\]"']+$/.test(key) ? `.${key}` : `['${key}']`;
+  return step + pathToValue(inner, depth - 1);
+}
+
 function run({ RED, node, values }: Host): Running {
   const settings = parseSettings(SETTINGS, values);
   const watches = new WatchList(settings, systemClock, (reports) => tell(reports, (message) => node.send(message)));
@@ -52,7 +61,11 @@ function run({ RED, node, values }: Host): Running {
   function warnIfNoNumber(value: unknown): void {
     if (hasWarned || isMissing(value) || stateOf(value, settings, undefined) !== 'unknown') return;
     hasWarned = true;
-    const warning = text('alarm.notANumber', { property: settings.property.join('.'), value: quote(value) });
+    const property = settings.property.join('.');
+    const inner = pathToValue(value);
+    const warning = inner
+      ? text('alarm.severalValues', { property, example: quote(property + inner) })
+      : text('alarm.notANumber', { property, value: quote(value) });
     node.warn(render(warning, RED.settings.lang));
   }
 

@@ -30,9 +30,15 @@ describe('the alarm node', () => {
 
   it('warns once of a value that is not a number', async () => {
     const flow = await alone({ above: 1 });
-    for (const payload of [{ t: 1 }, 'text', null]) await flow.input('a', { topic: 'x', payload });
+    for (const payload of ['text', { t: 1 }, null]) await flow.input('a', { topic: 'x', payload });
     assert.deepEqual([states(flow), flow.logs().length], [['x unknown'], 1]);
-    assert.match(flow.logs()[0].msg, /Check the setting Property/);
+    assert.match(flow.logs()[0].msg, /Check the setting "Property"/);
+  });
+
+  it('suggests a Property when the value holds several values', async () => {
+    const flow = await alone({ above: 1 });
+    await flow.input('a', { payload: { absent: null, 'Line 1': { inputs: [null, true] } } });
+    assert.match(flow.logs()[0].msg, /such as "payload\['Line 1'\]\.inputs\[1\]"/);
   });
 
   it('raises its alarm when no message ever comes', async () => {

@@ -2,13 +2,17 @@
 const assert = require('node:assert/strict');
 const { startNodeRed } = require('../../scripts/node-red');
 const { launchBrowser, openEditor } = require('../support/browser');
-const { flowOf, plant } = require('../support/editor-flows');
+const { config, flowOf, plant } = require('../support/editor-flows');
+const { eventually } = require('../support/examples');
 
 const TABLE = [
   'PLC address (Base1)\tProtocol address (Base0)\tFunction code\tData type\tDescription\tRemarks',
   '40347 30347\t346 (0x015A)\t03, 04\tUint16\tMean X\t0 to 8 g, divide by 100',
   '40366 30366\t355 (0x0163)\t03, 04\tUint16\tComposite\t0 to 8 g, divide by 100',
 ].join('\n');
+
+/** The debug sidebar shows this many characters of a text that is not opened. */
+const DEBUG_CUTS_AT = 80;
 
 /** The bcrypt hash of "password", as in Node-RED's guide to securing it. */
 const HASH = '$2a$08$zZWtXTja0fB1pzD4sHCMyOCMYz2Z6dNbM6tl8sJogENOMcxWV9DN.';
@@ -100,6 +104,27 @@ for (const version of [4, 5]) {
         .locator('.red-ui-debug-msg', { hasText: /Mean X: 0\.\d+.*Composite: \d/ })
         .first()
         .waitFor();
+    });
+
+    it('shows an uncaught error in the debug pane as its whole text', async () => {
+      editor = await logIn('admin');
+      const { page } = editor;
+      await page.evaluate(
+        (nodes) => RED.view.importNodes(nodes, { touchImport: true }),
+        [
+          config('silent-line', 'connection', { host: '127.0.0.1', port, timeoutMs: 100 }),
+          config('silent', 'w90', { connection: 'silent-line', unit: 99, pollMs: 200, z: 'tab', x: 200, y: 300 }),
+        ],
+      );
+      await editor.invoke('core:show-debug-tab');
+      await editor.deploy();
+      const shown = page.locator('.red-ui-debug-msg', { hasText: 'Unit 99' }).first();
+      await shown.locator('pre').waitFor();
+      await eventually(() => /Error: Unit 99.*\n/.test(nodeRed.log), 'the error in the log');
+      const [logged] = /Error: Unit 99.*/.exec(nodeRed.log);
+      assert.ok(logged.length > DEBUG_CUTS_AT, logged);
+      assert.equal(await shown.locator('pre').innerText(), logged);
+      assert.doesNotMatch(await shown.innerText(), /object Object|stack/);
     });
 
     it('tells a read-only user that a tool is not theirs to use', async () => {

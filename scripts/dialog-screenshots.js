@@ -1,6 +1,6 @@
 // Makes the pictures of the device pages in docs/images/: each node's dialog, on the simulator.
 const path = require('node:path');
-const { launchBrowser, openEditor } = require('../test/support/browser');
+const { openEditor } = require('../test/support/browser');
 const { config, flowOf, plant } = require('../test/support/editor-flows');
 const { root, startNodeRed } = require('./node-red');
 
@@ -19,12 +19,12 @@ const PICTURES = {
 /** The button that a picture shows at work, and a text of its result. */
 const PRESSED = { 'si-w509': ['Read now', 'relays/0'], modbus: ['Read now', 'volts'], server: ['Make a map', 'volts'] };
 
-async function main() {
+async function takeDialogs(browser) {
   const devices = Object.entries(PICTURES).map(([type, own]) => config(type, type, { connection: 'line', ...own }));
   devices.find(({ id }) => id === 'modbus').wires = [['server']];
   const flows = flowOf([...(await plant()).nodes, ...devices, config('map', 'map', { name: 'Meter', fields: FIELDS })]);
   flows.push(config('listener', 'listener', { port: 5020 }));
-  const [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ flows })]);
+  const nodeRed = await startNodeRed({ flows });
   try {
     const editor = await openEditor(browser, nodeRed.url, { viewport: { width: 1300, height: 1200 } });
     for (const type of Object.keys(PICTURES)) {
@@ -38,11 +38,8 @@ async function main() {
       await editor.cancel();
     }
   } finally {
-    await Promise.all([browser.close(), nodeRed.stop()]);
+    await nodeRed.stop();
   }
 }
 
-main().catch((error) => {
-  console.error(error);
-  process.exitCode = 1;
-});
+module.exports = { takeDialogs };
