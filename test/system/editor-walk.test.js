@@ -110,7 +110,10 @@ for (const version of [4, 5]) {
       editor = await logIn('admin');
       const { page } = editor;
       await page.evaluate(
-        (nodes) => RED.view.importNodes(nodes, { touchImport: true }),
+        (nodes) => {
+          RED.nodes.import(nodes);
+          RED.nodes.dirty(true);
+        },
         [
           config('silent-line', 'connection', { host: '127.0.0.1', port, timeoutMs: 100 }),
           config('silent', 'w90', { connection: 'silent-line', unit: 99, pollMs: 200, z: 'tab', x: 200, y: 300 }),
