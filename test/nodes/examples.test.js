@@ -66,7 +66,7 @@ describe('examples', () => {
       assert.ok(nodes.length <= 4);
       assert.ok(nodes.some((node) => Object.entries(setting).every(([key, value]) => node[key] === value)));
       assert.doesNotMatch(JSON.stringify(flows), /jsonata/);
-      assert.ok(docs.includes(`| ${job} `));
+      assert.ok(docs.includes(`### ${job}\n`));
     });
   }
 
