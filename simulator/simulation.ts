@@ -49,7 +49,7 @@ export class Simulation {
   readonly rules: SocketRules;
   /** One for each line, then the search port if there is one. */
   readonly ports: number[];
-  readonly doors: { readonly door: Endpoint; readonly slot: number }[] = [];
+  readonly endpoints: { readonly endpoint: Endpoint; readonly slot: number }[] = [];
   private readonly gatewayPorts: GatewayPort[] = [];
   private readonly timers = new Timers();
   private work: Promise<unknown> = Promise.resolve();
@@ -67,11 +67,11 @@ export class Simulation {
       return new Line(devices, gateway ? serialProtocol : protocol);
     });
     this.ports = this.lines.map((line, slot) => {
-      for (const door of this.endpointsOf(line)) this.doors.push({ door, slot });
+      for (const endpoint of this.endpointsOf(line)) this.endpoints.push({ endpoint, slot });
       return port && port + slot;
     });
     if (search) {
-      this.doors.push({ door: new UdpEndpoint(this.answerSearch, search.replyPort), slot: this.ports.length });
+      this.endpoints.push({ endpoint: new UdpEndpoint(this.answerSearch, search.replyPort), slot: this.ports.length });
       this.ports.push(search.port);
     }
     for (const device of this.devices) {
@@ -89,7 +89,7 @@ export class Simulation {
       if (this.isUp) return;
       this.isUp = true;
       try {
-        for (const { door, slot } of this.doors) this.ports[slot] = await door.open(this.ports[slot] ?? 0);
+        for (const { endpoint, slot } of this.endpoints) this.ports[slot] = await endpoint.open(this.ports[slot] ?? 0);
       } catch (error) {
         await this.shut();
         throw error;
@@ -103,15 +103,15 @@ export class Simulation {
   }
 
   cut(reset = false): void {
-    for (const { door } of this.doors) door.cut?.(reset);
+    for (const { endpoint } of this.endpoints) endpoint.cut?.(reset);
   }
 
   deafen(): void {
-    for (const { door } of this.doors) door.deafen?.();
+    for (const { endpoint } of this.endpoints) endpoint.deafen?.();
   }
 
   broadcast(bytes: Buffer): void {
-    for (const { door } of this.doors) door.broadcast(bytes);
+    for (const { endpoint } of this.endpoints) endpoint.broadcast(bytes);
   }
 
   /** Serves a line directly. A caller can also use this to put it on a serial port. */
@@ -171,7 +171,7 @@ export class Simulation {
   private async shut(): Promise<void> {
     this.isUp = false;
     clearInterval(this.ticker);
-    await Promise.all(this.doors.map(({ door }) => door.close()));
+    await Promise.all(this.endpoints.map(({ endpoint }) => endpoint.close()));
     this.timers.stop();
     for (const port of this.gatewayPorts) port.reset();
   }

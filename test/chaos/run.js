@@ -113,7 +113,7 @@ function watchWire(line, random) {
     if (spec.serial) tally.serialExchanges++;
     for (const part of parts) part.request?.(line, { unit, pdu });
     // An echo that the connection was not told of is only sure to be known after the first read.
-    const { connections } = sim.doors[0].door;
+    const { connections } = sim.endpoints[0].endpoint;
     if (n === undefined) readOnConnection = connections;
     if (spec.echo && !spec.serial && readOnConnection !== connections) return undefined;
     const fault = randomFault(random, spec, isSteady());

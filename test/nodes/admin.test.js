@@ -121,7 +121,7 @@ describe('the admin routes, with adminAuth and a custom httpAdminRoot', function
       sim.seen.filter(({ hex }) => /^(05|06|0F|10|42|02 21 4|02 22)/.test(hex)),
       [],
     );
-    await until(() => sim.doors[0].door.sockets.size === 0);
+    await until(() => sim.endpoints[0].endpoint.sockets.size === 0);
   });
 
   it('borrow an open connection, and monitor it', async () => {

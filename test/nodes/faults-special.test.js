@@ -116,7 +116,7 @@ describe('field faults of one protocol or node', () => {
       { w: ['modbus', { action: 'write', address: 1 }] },
     );
     await flow.ask('w', { payload: 1 });
-    const [socket] = sim.doors[0].door.sockets;
+    const [socket] = sim.endpoints[0].endpoint.sockets;
     const ended = new Promise((resolve) => socket.once('error', resolve));
     sim.deafen();
     await flow.fails('w', { payload: 2 }, 'TIMEOUT', /may have been carried out/);

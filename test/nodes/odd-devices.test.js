@@ -74,7 +74,7 @@ describe('connections to odd devices', () => {
       const flow = await deploy({ ...sim.connection, closeAfterMs: 0, keepAliveS: 0.01 }, NODES);
       await Promise.all([1, 2, 3].map((payload) => flow.ask('w', { payload })));
       assert.deepEqual(await flow.payload('r'), [1000]);
-      await until(() => sim.doors[0].door.sockets.size === 0);
+      await until(() => sim.endpoints[0].endpoint.sockets.size === 0);
       assert.deepEqual([sim.connections, sim.seen.length, (await flow.payload('g')).findings], [4, 4, []]);
       assert.ok(flow.statuses.w.every(({ fill }) => fill === 'green'));
     });
@@ -83,7 +83,7 @@ describe('connections to odd devices', () => {
       const sim = await simulate({ 1: 'modbus' });
       const flow = await deploy({ ...sim.connection, closeAfterMs: 300, expireMs: 700 }, NODES);
       await Promise.all([flow.ask('r'), flow.ask('r'), flow.ask('r')]);
-      await until(() => sim.doors[0].door.sockets.size === 0);
+      await until(() => sim.endpoints[0].endpoint.sockets.size === 0);
       assert.equal(sim.connections, 1);
       await sim.stop();
       await flow.fails('r', {}, 'NOT_CONNECTED', /refused/);
@@ -176,7 +176,7 @@ describe('connections to odd devices', () => {
 
   it('sends UDP from bindAddress', async () => {
     const sim = await simulate({ 1: 'modbus' }, { transport: 'udp' });
-    const datagram = once(sim.doors[0].door.socket, 'message');
+    const datagram = once(sim.endpoints[0].endpoint.socket, 'message');
     await (await deploy({ ...sim.connection, bindAddress: '127.0.0.2' }, NODES)).ask('r');
     assert.equal((await datagram)[1].address, '127.0.0.2');
   });

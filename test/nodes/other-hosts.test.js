@@ -42,7 +42,7 @@ describe('allowHosts on TCP', () => {
     );
     await flow.redeploy(connection, NODES);
     await stuck;
-    await until(() => [dead, ...sims].every((sim) => sim.doors[0].door.sockets.size === 0));
+    await until(() => [dead, ...sims].every((sim) => sim.endpoints[0].endpoint.sockets.size === 0));
   });
 
   it('keeps at most 256 hosts, and closes the one that has been idle longest', async () => {
@@ -54,7 +54,7 @@ describe('allowHosts on TCP', () => {
       ['QUEUE_FULL', 'QUEUE_FULL'],
     );
     assert.deepEqual(await flow.payload('r', at(sims[257])), sims[257].ports);
-    await until(() => sims[0].doors[0].door.sockets.size === 0);
+    await until(() => sims[0].endpoints[0].endpoint.sockets.size === 0);
   });
 
   it("keeps each host's totals apart, ends a pulse there, and refuses a safe state and a poll", async () => {

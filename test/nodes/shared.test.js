@@ -197,8 +197,8 @@ describe('what every flow node does', () => {
     const sim = await simulate({ 1: 'modbus' });
     const flow = await deploy(sim.connection, { n: ['modbus', { address: 0 }] });
     await flow.ask('n');
-    assert.equal(sim.doors[0].door.sockets.size, 1);
+    assert.equal(sim.endpoints[0].endpoint.sockets.size, 1);
     await flow.redeploy(sim.connection, {}, 'nodes');
-    await until(() => sim.doors[0].door.sockets.size === 0);
+    await until(() => sim.endpoints[0].endpoint.sockets.size === 0);
   });
 });

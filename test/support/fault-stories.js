@@ -284,7 +284,9 @@ function pacing(line, device, start) {
     assert.deepEqual(device.pick(await flow.payload('r')), device.value(1));
     await held();
     await until(() =>
-      sim.doors.every(({ door }) => !door.sockets || door.sockets.size <= Number(line.transport === 'serial')),
+      sim.endpoints.every(
+        ({ endpoint }) => !endpoint.sockets || endpoint.sockets.size <= Number(line.transport === 'serial'),
+      ),
     );
     assert.ok((await held()) <= before + Number(line.transport === 'tcp-listen'));
   });

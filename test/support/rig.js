@@ -60,7 +60,7 @@ async function simulate(models, { protocol = 'modbus-tcp', transport = 'tcp', se
     host: '127.0.0.1',
     port: sim.ports[0],
   };
-  Object.defineProperty(sim, 'connections', { get: () => sim.doors[0].door.connections });
+  Object.defineProperty(sim, 'connections', { get: () => sim.endpoints[0].endpoint.connections });
   return sim;
 }
 
