@@ -1,12 +1,42 @@
 const js = require('@eslint/js');
 const globals = require('globals');
+const importX = require('eslint-plugin-import-x');
 const ts = require('typescript-eslint');
 
-const LAYERS = ['link', 'framing', 'bus', 'registers', 'devices'];
-const forbid = (files, group, message) => ({
-  files,
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
-});
+// What each folder may import, besides itself. docs/architecture.md draws this.
+const FOLDERS = {
+  simulator: [],
+  lib: [],
+  settings: ['lib'],
+  runtime: ['lib', 'settings'],
+  editor: ['lib', 'settings'],
+  monitor: ['lib', 'settings', 'editor'],
+  nodes: ['lib', 'settings', 'runtime', 'editor', 'monitor', 'simulator'],
+  admin: ['lib', 'settings', 'runtime', 'nodes'],
+};
+const WIRE = ['link', 'framing'];
+const DRIVERS = [...WIRE, 'bus', 'registers', 'devices'];
+const LIB_FOLDERS = {
+  link: [],
+  framing: [],
+  registers: [],
+  bus: WIRE,
+  detect: WIRE,
+  tables: ['registers'],
+  explore: ['registers'],
+  devices: DRIVERS,
+  outputs: DRIVERS,
+  totals: DRIVERS,
+  diagnostics: DRIVERS,
+  server: [...DRIVERS, 'diagnostics'],
+};
+
+const zones = (parent, allowed) =>
+  Object.entries(allowed).flatMap(([target, mayUse]) =>
+    Object.keys(allowed)
+      .filter((from) => from !== target && !mayUse.includes(from))
+      .map((from) => ({ target: `${parent}${target}`, from: `${parent}${from}` })),
+  );
 
 module.exports = ts.config(
   { ignores: ['dist', '.scratch'] },
@@ -25,12 +55,24 @@ module.exports = ts.config(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  ...LAYERS.map((layer, index) =>
-    forbid(
-      [`lib/${layer}/**`],
-      ['**/nodes/**', '**/simulator/**', ...LAYERS.slice(index + 1).map((above) => `**/${above}/**`)],
-      `The layers are ${LAYERS.join(', ')}; each uses only those before it.`,
-    ),
-  ),
-  forbid(['simulator/**'], ['**/lib/**', '**/nodes/**'], 'The simulator shares no code with the drivers.'),
+  {
+    files: ['**/*.ts'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [importX.createNodeResolver({ extensions: ['.ts'] })],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-duplicates': 'error',
+      'import-x/no-restricted-paths': ['error', { zones: [...zones('./', FOLDERS), ...zones('./lib/', LIB_FOLDERS)] }],
+      'import-x/order': [
+        'error',
+        { groups: [['builtin', 'external'], 'parent', 'sibling'], alphabetize: { order: 'asc' } },
+      ],
+    },
+  },
+  // The entry point puts the nodes and the admin routes together.
+  { files: ['nodes/remote-io.ts'], rules: { 'import-x/no-restricted-paths': 'off' } },
 );
