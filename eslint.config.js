@@ -21,7 +21,7 @@ const LIB_FOLDERS = {
   framing: [],
   registers: [],
   bus: WIRE,
-  detect: WIRE,
+  detect: DRIVERS,
   tables: ['registers'],
   explore: ['registers'],
   devices: DRIVERS,

@@ -10,8 +10,8 @@ import { parseSettings } from '../lib/parse-settings';
 import { MOST_READ_REGISTERS, REGISTER_BITS, isBitTable, type RegisterBits } from '../lib/registers/field';
 import { quote } from '../lib/text';
 import { anyList, integerIn, oneOf, textOf } from '../lib/values';
-import { EXPLORED, MOST_EXPLORED } from '../settings/explorer';
 import { MODBUS_PROTOCOLS } from '../settings/common';
+import { EXPLORED, MOST_EXPLORED } from '../settings/explorer';
 import { withOpenClient } from './device-routes';
 import type { Asked, Route } from './http';
 

@@ -1,7 +1,7 @@
 // A listener, on which Node-RED is the Modbus slave.
-import type { ListenerView } from '../lib/snapshot';
 import { el, note, redraw, table } from '../editor/dom';
 import { t } from '../editor/text';
+import type { ListenerView } from '../lib/snapshot';
 import { hex } from '../lib/text';
 import { figure, problemNotes, section, timeOf, type Problem } from './summary';
 

@@ -1,10 +1,10 @@
-import type { Snapshot } from '../lib/snapshot';
 import { get, messageOf, post } from '../editor/api';
 import { el, iconButton, note, redraw, type Tone } from '../editor/dom';
 import { download } from '../editor/download';
 import { t } from '../editor/text';
 import { openTray } from '../editor/tray';
 import { repeatWhileVisible } from '../editor/visible';
+import type { Snapshot } from '../lib/snapshot';
 import { ListenerDetails } from './listener';
 import { Overview, briefsOf } from './overview';
 import { plot } from './plot';

@@ -1,7 +1,7 @@
 // All connections and listeners, worst first.
-import type { ConnectionBrief, ListenerView, Snapshot } from '../lib/snapshot';
 import { el, icon, note, redraw, type Tone } from '../editor/dom';
 import { t } from '../editor/text';
+import type { ConnectionBrief, ListenerView, Snapshot } from '../lib/snapshot';
 import { listenerProblems, listenerState } from './listener';
 import type { Problem } from './summary';
 

@@ -1,6 +1,6 @@
-import type { Second } from '../lib/snapshot';
 import { el, svg } from '../editor/dom';
 import { t } from '../editor/text';
+import type { Second } from '../lib/snapshot';
 
 const LATENCY_HEIGHT = 48;
 const ERROR_HEIGHT = 14;

@@ -1,6 +1,6 @@
-import type { StatusReport, UnitReport } from '../lib/diagnostics/status';
 import { el, note, table, type Tone } from '../editor/dom';
 import { t } from '../editor/text';
+import type { StatusReport, UnitReport } from '../lib/diagnostics/status';
 
 export interface Problem {
   readonly severity: 'error' | 'warning';

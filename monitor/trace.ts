@@ -1,7 +1,7 @@
-import type { TraceLine } from '../lib/diagnostics/trace';
 import { checkbox, el, icon, iconButton, searchBox } from '../editor/dom';
-import { wordOf } from '../lib/values';
 import { t } from '../editor/text';
+import type { TraceLine } from '../lib/diagnostics/trace';
+import { wordOf } from '../lib/values';
 
 const MOST_LINES = 500;
 

@@ -1,5 +1,5 @@
-import type { Codec } from '../lib/registers/codec';
 import type { Inspected } from '../lib/inspected';
+import type { Codec } from '../lib/registers/codec';
 import { pointsOf } from './points';
 
 export function registersInHex(registers: Buffer, first: number, count: number): string {

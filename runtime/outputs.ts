@@ -1,6 +1,6 @@
 // Adds pulses, the safe state and the output's status to a node that can switch an output.
-import { badInput } from '../lib/errors';
 import type { DeviceOutput, OutputState } from '../lib/devices/device-output';
+import { badInput } from '../lib/errors';
 import { NodeOutputs, type Watch } from '../lib/outputs/node-outputs';
 import { places } from '../lib/outputs/places';
 import { render } from '../lib/render';

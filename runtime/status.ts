@@ -1,8 +1,8 @@
-import type { EditorKey } from '../locales/keys';
 import type { Bus } from '../lib/bus/bus';
 import type { Cancel, Clock } from '../lib/clock';
 import type { ErrorCode, IoError } from '../lib/errors';
 import type { LinkState } from '../lib/link/link';
+import type { EditorKey } from '../locales/keys';
 import type { RedNode, Status } from './red';
 import { isUnanswered } from './unit-watch';
 

@@ -1,5 +1,4 @@
 // What every node that uses a connection declares.
-import type { EditorKey } from '../locales/keys';
 import { mayRun, type Parsed, type Setting, type Settings, type Values } from '../lib/settings';
 import { text } from '../lib/text';
 import {
@@ -15,6 +14,7 @@ import {
   wordOf,
   type Kind,
 } from '../lib/values';
+import type { EditorKey } from '../locales/keys';
 import { CONNECTION, NAME, UNIT, eachWith, unitKind } from './common';
 
 type Action = EditorKey extends infer Key ? (Key extends `action.${infer Name}` ? Name : never) : never;

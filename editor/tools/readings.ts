@@ -1,6 +1,6 @@
 import type { Inspected } from '../../lib/inspected';
-import { checkbox, el, note, table, type Child } from '../dom';
 import { textOf } from '../../lib/values';
+import { checkbox, el, note, table, type Child } from '../dom';
 import { t, type TextKey } from '../text';
 
 /** With more unnamed registers than this, the zeros start out hidden. */

@@ -1,9 +1,9 @@
 import type { Bus } from '../bus/bus';
 import { EXCEPTION } from '../bus/exceptions';
+import { DIALECT } from '../devices/si-w509/wire';
 import { PROTOCOLS } from '../framing/protocols';
 import { nameOf } from '../link/endpoint';
 import { text, type Text, type TextKey, type TextParams } from '../text';
-import { DIALECT } from '../devices/si-w509/wire';
 import { CURED_AFTER_EXCHANGES, Evidence, exceptionIn } from './evidence';
 
 export type FindingCode = Extract<TextKey, `finding.${string}`> extends `finding.${infer Code}` ? Code : never;

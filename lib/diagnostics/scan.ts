@@ -1,12 +1,12 @@
 import type { Client } from '../bus/client';
 import { EXCEPTION, isAnswer } from '../bus/exceptions';
 import { rounded } from '../bus/series';
-import { IoError } from '../errors';
 import { MODELS, MODEL_REGISTER } from '../devices/iwsn/addresses';
 import { ModbusDevice } from '../devices/modbus/driver';
 import { identify } from '../devices/modbus/identify';
 import { W509Wire } from '../devices/si-w509/wire';
 import { W90 } from '../devices/w90/driver';
+import { IoError } from '../errors';
 
 export interface ScanResult {
   unit: number;

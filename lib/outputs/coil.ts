@@ -1,5 +1,5 @@
-import { ModbusDevice } from '../devices/modbus/driver';
 import { readCoilWrite, type DeviceOutput } from '../devices/device-output';
+import { ModbusDevice } from '../devices/modbus/driver';
 
 /** A coil of any Modbus device. With `many`, it is written with function 15. */
 export function coilOutput(unit: number, address: number, many: boolean): DeviceOutput {

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus/bus';
 import { Alarm } from '../clock';
-import type { IoError } from '../errors';
 import type { DeviceOutput, OutputState, WriteReader } from '../devices/device-output';
+import type { IoError } from '../errors';
 import { OwedWrite, type Order, type Owner, type Route } from './owed-write';
 import type { WriteResult } from './write-result';
 

@@ -3,9 +3,9 @@ import { Client } from '../bus/client';
 import { EXCEPTION } from '../bus/exceptions';
 import type { Request } from '../bus/request';
 import { Alarm, type Clock } from '../clock';
+import type { DeviceOutput } from '../devices/device-output';
 import { IoError, toIoError } from '../errors';
 import { text } from '../text';
-import type { DeviceOutput } from '../devices/device-output';
 
 /** A write is overdue after the connection's `expireMs`, but no later than this. */
 const OVERDUE_AFTER_MS = 3000;

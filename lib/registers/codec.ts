@@ -1,6 +1,6 @@
 import { badInput, type IoError } from '../errors';
-import { quote, text, type Text } from '../text';
 import { fromInput } from '../parse';
+import { quote, text, type Text } from '../text';
 import { onOff } from '../values';
 import { isLess, toDecimal, type Decimal } from './decimal';
 import { bitCountOf, isBitTable, isNumeric, widthOf, type MapField, type Order, type RegisterBits } from './field';

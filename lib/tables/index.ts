@@ -1,6 +1,6 @@
 import { badInput } from '../errors';
-import { quote, type Text } from '../text';
 import type { MapField } from '../registers/field';
+import { quote, type Text } from '../text';
 import { tidy } from './cells/text';
 import { readFields } from './fields';
 import { readFile } from './files';

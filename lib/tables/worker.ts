@@ -3,8 +3,8 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { IoError } from '../errors';
 import { render } from '../render';
 import type { Text } from '../text';
-import { importTable } from './';
 import type { Answers, Question } from './report';
+import { importTable } from './';
 
 export interface Job {
   bytes: Uint8Array;

@@ -1,6 +1,6 @@
 import { isAddress, parseHostList } from '../../lib/link/host-syntax';
-import { text } from '../../lib/text';
 import { mayBe, type Setting, type Settings, type Values } from '../../lib/settings';
+import { text } from '../../lib/text';
 import {
   anyText,
   hostName,

@@ -3,8 +3,8 @@ import type { Iwsn } from '../../lib/devices/iwsn/driver';
 import { Freshness, type SensorState } from '../../lib/devices/iwsn/freshness';
 import type { Profile } from '../../lib/devices/iwsn/profile';
 import { badConfig, IoError, toIoError } from '../../lib/errors';
-import { quote, text } from '../../lib/text';
 import { parseSettings } from '../../lib/parse-settings';
+import { quote, text } from '../../lib/text';
 import type { Output, Sensor } from '../../runtime/behaviour';
 import { SENSOR, sensorRows } from './settings';
 

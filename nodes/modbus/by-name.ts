@@ -1,12 +1,12 @@
 import { MappedDevice } from '../../lib/devices/modbus/mapped-device';
 import { IoError } from '../../lib/errors';
+import type { Inspected } from '../../lib/inspected';
 import { memoize } from '../../lib/memoize';
 import { fromInput } from '../../lib/parse';
 import { deadbandsOf } from '../../lib/registers/map';
 import { Plan } from '../../lib/registers/plan';
 import { mayRun, type Parsed, type Values } from '../../lib/settings';
 import { isBlank, isRecord } from '../../lib/values';
-import type { Inspected } from '../../lib/inspected';
 import type { Behaviour, Context } from '../../runtime/behaviour';
 import { inspectField } from '../../runtime/inspect';
 import { READS } from '../../settings/device-node';

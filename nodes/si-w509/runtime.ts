@@ -1,14 +1,14 @@
+import type { DeviceOutput } from '../../lib/devices/device-output';
 import { INPUT_COUNT, RELAY_COUNT } from '../../lib/devices/si-w509/addresses';
 import { SiW509, type Selection } from '../../lib/devices/si-w509/driver';
 import { readSettings, writeSettings } from '../../lib/devices/si-w509/settings';
+import type { Inspected } from '../../lib/inspected';
 import { memoize } from '../../lib/memoize';
-import type { DeviceOutput } from '../../lib/devices/device-output';
 import { fromInput } from '../../lib/parse';
 import { render } from '../../lib/render';
 import { applies } from '../../lib/settings';
 import { CountingModule } from '../../lib/totals/counting-module';
 import { either, onOff, oneOf, perChannel, upTo } from '../../lib/values';
-import type { Inspected } from '../../lib/inspected';
 import { defineDevice, type Behaviour, type Call, type Output } from '../../runtime/behaviour';
 import { inspectPoints } from '../../runtime/inspect';
 import { withOutputs } from '../../runtime/outputs';

@@ -1,14 +1,14 @@
 import { badInput } from '../../lib/errors';
-import { quote } from '../../lib/text';
 import { fromInput, namedValues } from '../../lib/parse';
+import { quote } from '../../lib/text';
 import { integerIn, isBlank, isRecord, onOff, oneOf, type Kinds } from '../../lib/values';
+import type { Message } from '../../runtime/red';
+import { unitKind } from '../../settings/common';
 import { NotSettable } from '../../simulator/devices/device';
 import type { Faults } from '../../simulator/faults';
-import { GATEWAY_LINES, type Simulation } from '../../simulator/simulation';
-import { unitKind } from '../../settings/common';
 import type { GatewaySettings } from '../../simulator/gateway';
+import { GATEWAY_LINES, type Simulation } from '../../simulator/simulation';
 import type { SocketRules } from '../../simulator/sockets';
-import type { Message } from '../../runtime/red';
 import { SETTINGS } from './settings';
 
 const GATEWAY_KINDS: Kinds<GatewaySettings & SocketRules> = {

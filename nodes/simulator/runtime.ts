@@ -1,10 +1,10 @@
 import { systemClock } from '../../lib/clock';
 import { badConfig, IoError, reasonOf } from '../../lib/errors';
-import { Simulation } from '../../simulator/simulation';
 import { registerNode, type Host, type Running } from '../../runtime/node-type';
 import type { Red } from '../../runtime/red';
 import { raise } from '../../runtime/report';
 import { wordStatus } from '../../runtime/status';
+import { Simulation } from '../../simulator/simulation';
 import { control, hasFault } from './control';
 import { specOf } from './spec';
 

@@ -1,10 +1,10 @@
+import type { DeviceOutput } from '../../lib/devices/device-output';
 import { W90, statesKind } from '../../lib/devices/w90/driver';
 import { toStates } from '../../lib/devices/w90/protocol';
+import type { Inspected } from '../../lib/inspected';
 import { memoize } from '../../lib/memoize';
-import type { DeviceOutput } from '../../lib/devices/device-output';
 import { fromInput } from '../../lib/parse';
 import { onOffOrToggle } from '../../lib/values';
-import type { Inspected } from '../../lib/inspected';
 import { defineDevice, type Behaviour, type Output } from '../../runtime/behaviour';
 import { inspectPoints } from '../../runtime/inspect';
 import { withOutputs } from '../../runtime/outputs';

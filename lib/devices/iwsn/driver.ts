@@ -1,10 +1,10 @@
 import type { Client, Command } from '../../bus/client';
 import { EXCEPTION } from '../../bus/exceptions';
 import type { Sender } from '../../bus/request';
-import { readCoilWrite, type DeviceOutput } from '../device-output';
 import { hex, text } from '../../text';
 import { sequence } from '../../values';
 import { exceptionOf, replyError } from '../device';
+import { readCoilWrite, type DeviceOutput } from '../device-output';
 import { ModbusDevice, type Registers } from '../modbus/driver';
 import { MODELS, MODEL_REGISTER, RELAY_MODEL, SENSOR_COUNT, USUAL_LAYOUT, blockAddress } from './addresses';
 

@@ -1,11 +1,11 @@
 import type { Client, Command, CommandOptions } from '../../bus/client';
 import { EXCEPTION, isAnswer } from '../../bus/exceptions';
 import { badInput, IoError } from '../../errors';
-import { singleWriteValue, type DeviceOutput, type WriteReader } from '../device-output';
-import { text, type Text } from '../../text';
 import { namedValues } from '../../parse';
+import { text, type Text } from '../../text';
 import { integerIn, oneOf, upTo } from '../../values';
 import { exceptionOf } from '../device';
+import { singleWriteValue, type DeviceOutput, type WriteReader } from '../device-output';
 import { BAUD_RATES, GROUPS, INPUT_COUNT, POINTS, RELAY_COUNT, RELAY_STATES, type CounterOrder } from './addresses';
 import { W509Wire } from './wire';
 

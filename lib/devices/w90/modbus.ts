@@ -1,7 +1,7 @@
 import type { Client, Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
-import { readCoilWrite, type WriteReader } from '../device-output';
 import { exceptionOf } from '../device';
+import { readCoilWrite, type WriteReader } from '../device-output';
 import { ModbusDevice } from '../modbus/driver';
 import { CHANNEL_COUNT, toMask, toStates, type W90Protocol, type W90Settings } from './protocol';
 

@@ -1,7 +1,7 @@
 import type { Command } from '../../bus/client';
 import type { Sender } from '../../bus/request';
-import type { WriteReader } from '../device-output';
 import { upTo } from '../../values';
+import type { WriteReader } from '../device-output';
 
 export const CHANNEL_COUNT = 8;
 export const PUSH_MODES = ['none', 'rising', 'falling', 'any'] as const;

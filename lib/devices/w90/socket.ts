@@ -1,8 +1,8 @@
 import type { Bus, Tap } from '../../bus/bus';
 import type { Client, Command } from '../../bus/client';
 import type { Outcome, Request, Sender } from '../../bus/request';
-import type { WriteReader } from '../device-output';
 import { perBus, replyError } from '../device';
+import type { WriteReader } from '../device-output';
 import { PUSH_MODES, toStates, type PushMode, type W90Protocol, type W90Settings } from './protocol';
 
 /** The protocol has no unit id. One number for all nodes makes their commands take turns. */

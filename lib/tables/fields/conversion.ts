@@ -1,7 +1,7 @@
 // A field's scale, offset and unit, from all the cells that may state them.
 import { badInput } from '../../errors';
-import { quote, text, type TextKey, type TextParams } from '../../text';
 import { isNumeric, type MapField, type ValueType } from '../../registers/field';
+import { quote, text, type TextKey, type TextParams } from '../../text';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
 import { isUnit, mentionsScale, readRange, readRemark, readScale, type Scale } from '../cells/scale';

@@ -1,6 +1,6 @@
 // Sorts a section's rows into entries and the rest: titles, footnotes, reserved and damaged rows.
-import { text, type TextKey } from '../../text';
 import type { Table } from '../../registers/field';
+import { text, type TextKey } from '../../text';
 import { orderInText } from '../cells/order';
 import { mentionsScale } from '../cells/scale';
 import { tablesInTitle } from '../cells/table';

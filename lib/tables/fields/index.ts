@@ -1,6 +1,6 @@
 import { badInput, IoError } from '../../errors';
-import { quote, text } from '../../text';
 import { ADDRESS_COUNT, MAX_FIELDS, widthOf, type MapField, type Table } from '../../registers/field';
+import { quote, text } from '../../text';
 import { unguard } from '../export';
 import { tellingCell } from '../guess/columns';
 import type { Selection } from '../guess/selection';

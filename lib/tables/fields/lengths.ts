@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
-import { quote } from '../../text';
 import { bitCountOf } from '../../registers/field';
+import { quote } from '../../text';
 import { lookUp, termOf } from '../cells/text';
 import { readType } from '../cells/type';
 import { QUESTIONS, type Answer } from '../report';

@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
-import { quote, text } from '../../text';
 import { ADDRESS_COUNT, type Table } from '../../registers/field';
+import { quote, text } from '../../text';
 import { asPlcNumber, readAddress, type AddressNumber } from '../cells/address';
 import { isNothing, oneLine } from '../cells/text';
 import { findNumberings, statedTables, type Base, type Numbering } from '../guess/numbering';

@@ -1,7 +1,7 @@
 // What a row says besides how to read its value: access, limits, labels and the invalid value.
 import { badInput } from '../../errors';
-import { quote } from '../../text';
 import { bitCountOf, isInteger, isNumeric, type Access, type MapField } from '../../registers/field';
+import { quote } from '../../text';
 import { readAccess, readNames } from '../cells/meaning';
 import { rounded } from '../cells/number';
 import { readRange } from '../cells/scale';

@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
-import { quote, text } from '../../text';
 import { ORDERS, bitCountOf, isNumeric, type MapField, type Order } from '../../registers/field';
+import { quote, text } from '../../text';
 import { orderInText, readOrder } from '../cells/order';
 import { readType } from '../cells/type';
 import type { Answer, Report } from '../report';

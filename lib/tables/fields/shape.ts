@@ -1,8 +1,8 @@
 // A field's type, and which bits of its registers it takes.
 import { badInput } from '../../errors';
-import { quote, text } from '../../text';
 import { MAX_STRING_LENGTH, TYPES, bitCountOf, isBitTable, isInteger, widthOf } from '../../registers/field';
 import type { MapField, Table, ValueType } from '../../registers/field';
+import { quote, text } from '../../text';
 import { readRange } from '../cells/scale';
 import { keyOf, lookUp, termOf } from '../cells/text';
 import { readSign, readType, signInText, type StatedType } from '../cells/type';

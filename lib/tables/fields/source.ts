@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
-import { quote } from '../../text';
 import type { MapField, Table } from '../../registers/field';
+import { quote } from '../../text';
 import { decimalMarkOf, readNumber, type ReadNumber } from '../cells/number';
 import { isNothing } from '../cells/text';
 import type { Row, Sheet } from '../files/sheet';

@@ -1,6 +1,6 @@
 // What titles and footnotes say of the rows.
-import { quote } from '../../text';
 import type { Table } from '../../registers/field';
+import { quote } from '../../text';
 import { mentionsScale } from '../cells/scale';
 import { tablesInTitle } from '../cells/table';
 import { signInText } from '../cells/type';

@@ -1,7 +1,7 @@
 // What must hold between the fields of a map.
 import { memoize } from '../../memoize';
-import { quote, text } from '../../text';
 import { MOST_READ_REGISTERS, bitCountOf, isInteger, widthOf, type MapField } from '../../registers/field';
+import { quote, text } from '../../text';
 import type { Report } from '../report';
 import type { Draft } from './source';
 

@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
-import { quote, text } from '../../text';
 import { TYPES } from '../../registers/field';
+import { quote, text } from '../../text';
 import { termOf } from '../cells/text';
 import { readSign, readType, type StatedType } from '../cells/type';
 import type { Entry, Source } from './source';

@@ -2,8 +2,8 @@
 import { badInput } from '../../errors';
 import { isRecord } from '../../values';
 import { lookUp } from '../cells/text';
-import { esphomeEntities } from './esphome';
 import { listOf, textOf, type Entity } from './entity';
+import { esphomeEntities } from './esphome';
 import { homeAssistantEntities } from './home-assistant';
 import type { Row, Sheet } from './sheet';
 

@@ -1,10 +1,10 @@
-import { FACTORY_GATEWAY } from '../../../settings/common';
 import type { Dialog } from '../../../editor/dialog';
 import { Draft } from '../../../editor/draft';
-import type { Values } from '../../../lib/settings';
 import { settingRow } from '../../../editor/rows';
-import { oneOf } from '../../../lib/values';
 import { t, type TextKey } from '../../../editor/text';
+import type { Values } from '../../../lib/settings';
+import { oneOf } from '../../../lib/values';
+import { FACTORY_GATEWAY } from '../../../settings/common';
 import { SETTINGS as SIMULATOR } from '../../simulator/settings';
 
 interface Preset {

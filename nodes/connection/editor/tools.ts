@@ -1,14 +1,14 @@
-import type { ScanResult } from '../../../lib/diagnostics/scan';
 import { post } from '../../../editor/api';
-import { SEARCH, UNIT } from '../../../settings/common';
 import type { Dialog } from '../../../editor/dialog';
 import { button, el, note, redraw } from '../../../editor/dom';
 import { Draft } from '../../../editor/draft';
 import { extendRow, settingRow, settingRows } from '../../../editor/rows';
 import { t } from '../../../editor/text';
-import { findDevices, webPageLink } from '../../../editor/tools/finder';
 import { deviceName } from '../../../editor/tools/device-name';
+import { findDevices, webPageLink } from '../../../editor/tools/finder';
 import { Panel } from '../../../editor/tools/panel';
+import type { ScanResult } from '../../../lib/diagnostics/scan';
+import { SEARCH, UNIT } from '../../../settings/common';
 
 const PROBLEMS = {
   silent: 'test.silent',

@@ -1,4 +1,3 @@
-import { SENSOR_COUNT } from '../../../lib/devices/iwsn/addresses';
 import { post } from '../../../editor/api';
 import { connectionOf } from '../../../editor/connection';
 import type { Dialog } from '../../../editor/dialog';
@@ -6,6 +5,7 @@ import { button, checkbox, el, note } from '../../../editor/dom';
 import { List, firstUnused, type ListSpec } from '../../../editor/list';
 import { t } from '../../../editor/text';
 import { Panel, type Run } from '../../../editor/tools/panel';
+import { SENSOR_COUNT } from '../../../lib/devices/iwsn/addresses';
 import type { Values } from '../../../lib/settings';
 import { numberOf, sequence, textOf } from '../../../lib/values';
 import { SENSOR, layoutOf, sensorRows } from '../settings';

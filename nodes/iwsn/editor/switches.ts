@@ -5,9 +5,9 @@ import { el, svg } from '../../../editor/dom';
 import { Draft } from '../../../editor/draft';
 import { configNode } from '../../../editor/red';
 import { settingRows } from '../../../editor/rows';
-import { isBlank, numberOf, oneOf, sequence } from '../../../lib/values';
-import type { Settings, Values } from '../../../lib/settings';
 import { t } from '../../../editor/text';
+import type { Settings, Values } from '../../../lib/settings';
+import { isBlank, numberOf, oneOf, sequence } from '../../../lib/values';
 
 /** By position of the rotary switch. */
 const BAUD_RATES = [115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200];

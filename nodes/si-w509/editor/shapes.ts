@@ -1,7 +1,7 @@
-import { BAUD_RATES, MODES, RELAY_COUNT } from '../../../lib/devices/si-w509/addresses';
-import { integerIn, isBlank, oneOf, wordOf, type Kind } from '../../../lib/values';
 import { t } from '../../../editor/text';
 import { deviceValue, type Shape, type ShapeOf } from '../../../editor/tools/device-values';
+import { BAUD_RATES, MODES, RELAY_COUNT } from '../../../lib/devices/si-w509/addresses';
+import { integerIn, isBlank, oneOf, wordOf, type Kind } from '../../../lib/values';
 
 const clockTime = integerIn(10, 65535);
 const modeName = oneOf(MODES);

@@ -1,8 +1,8 @@
 // The file as a grid: a role above each column, and beside each row what became of it.
-import type { MapField } from '../../../../lib/registers/field';
-import { ROLES } from '../../../../lib/tables/roles';
 import { checkbox, el, iconButton, note, type Child } from '../../../../editor/dom';
 import { t } from '../../../../editor/text';
+import type { MapField } from '../../../../lib/registers/field';
+import { ROLES } from '../../../../lib/tables/roles';
 import { menu, textBox } from './controls';
 import type { Answers, Parsed } from './parsed';
 

@@ -1,10 +1,10 @@
-import { MAX_TABLE_BYTES } from '../../../../lib/tables/limits';
 import { messageOf, postBytes } from '../../../../editor/api';
-import { button, el, icon, note } from '../../../../editor/dom';
 import type { Dialog } from '../../../../editor/dialog';
+import { button, el, icon, note } from '../../../../editor/dom';
 import type { List } from '../../../../editor/list';
 import { t } from '../../../../editor/text';
 import { openTray } from '../../../../editor/tray';
+import { MAX_TABLE_BYTES } from '../../../../lib/tables/limits';
 import { appendFields } from '../fields';
 import { keepingFocus } from './controls';
 import { SourceGrid } from './grid';
