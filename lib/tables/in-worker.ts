@@ -19,6 +19,8 @@ function run(job: Job, ms: number, heapMb: number): Promise<object> {
   return new Promise((resolve, reject) => {
     const worker = new Worker(join(__dirname, 'worker.js'), {
       workerData: job,
+      // Scripts that Node-RED was started with, by --require, are not meant for this thread.
+      execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: heapMb },
     });
     const cancel = systemClock.after(ms, () => end(badInput('import.tooSlow', { seconds: ms / 1000 })));

@@ -68,7 +68,8 @@ describe('installed in an empty user folder', function () {
     const body = fs.readFileSync(path.join(root, 'test', 'fixtures', 'tables', 'r11-workbook.xlsx'));
     const headers = { 'Content-Type': 'application/octet-stream' };
     const parsed = await fetch(`${run.nodeRed.url}/remote-io/maps/parse`, { method: 'POST', headers, body });
-    assert.equal((await parsed.json()).fields.length, 3);
+    const { fields, error } = await parsed.json();
+    assert.equal(fields?.length, 3, error);
 
     const icons = (await json('icons'))[PACKAGE];
     assert.deepEqual([...icons].sort(), fs.readdirSync(path.join(root, 'icons')).sort());
