@@ -36,7 +36,8 @@ class FlowNode implements Running {
   private readonly polling: Polling;
   private readonly units: NodeUnits;
   private readonly checkOverrides: ReturnType<typeof overrideCheck>;
-  private readonly unfinished = new Set<Promise<void>>();
+  private unfinished = 0;
+  private onIdle: (() => void) | undefined;
   private joined: { readonly connection: Connection; readonly client: Client } | undefined;
 
   constructor(
@@ -71,38 +72,10 @@ class FlowNode implements Running {
     this.setPoll(reads ? settings.pollMs : 0, reads);
   }
 
-  input(message: Message, send: Send): Promise<void> {
-    const answered = this.answer(message, send).finally(() => this.unfinished.delete(answered));
-    this.unfinished.add(answered);
-    return answered;
-  }
-
-  async close(): Promise<void> {
-    this.polling.stop();
-    this.units.stop();
-    // The connection is left last, since what a behaviour does on closing may still need the link.
-    const work = [this.joined?.client.close(), Promise.allSettled(this.unfinished), this.behaviour.close?.()];
-    await within(systemClock, CLOSE_LIMIT_MS, Promise.all(work));
-    await this.leave();
-  }
-
-  /** If this throws, it leaves nothing running. */
-  private start(create: (context: Context) => Behaviour, sources: readonly Source[], reads: boolean): Behaviour {
-    let behaviour: Behaviour | undefined;
-    try {
-      behaviour = create(this.context());
-      for (const { unit } of sources) behaviour.start?.({ unit, reads });
-      if (!isBlank(this.host.values.connection)) this.join();
-      return behaviour;
-    } catch (error) {
-      void Promise.allSettled([behaviour?.close?.(), this.leave()]);
-      throw error;
-    }
-  }
-
-  private async answer(message: Message, send: Send): Promise<void> {
+  async input(message: Message, send: Send): Promise<void> {
     const { settings, outbox, status } = this;
     let sources: readonly Source[] = [];
+    this.unfinished++;
     try {
       sources = this.sourcesOf(message);
       this.units.use(sources);
@@ -121,6 +94,32 @@ class FlowNode implements Running {
       const error = forFlow(this.host.RED, thrown, unit);
       status.ended(error);
       throw error;
+    } finally {
+      if (--this.unfinished === 0) this.onIdle?.();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.polling.stop();
+    this.units.stop();
+    const idle = this.unfinished > 0 ? new Promise<void>((resolve) => (this.onIdle = resolve)) : undefined;
+    // The connection is left last, since what a behaviour does on closing may still need the link.
+    const work = [this.joined?.client.close(), idle, this.behaviour.close?.()];
+    await within(systemClock, CLOSE_LIMIT_MS, Promise.all(work));
+    await this.leave();
+  }
+
+  /** If this throws, it leaves nothing running. */
+  private start(create: (context: Context) => Behaviour, sources: readonly Source[], reads: boolean): Behaviour {
+    let behaviour: Behaviour | undefined;
+    try {
+      behaviour = create(this.context());
+      for (const { unit } of sources) behaviour.start?.({ unit, reads });
+      if (!isBlank(this.host.values.connection)) this.join();
+      return behaviour;
+    } catch (error) {
+      void Promise.allSettled([behaviour?.close?.(), this.leave()]);
+      throw error;
     }
   }
 
@@ -128,14 +127,19 @@ class FlowNode implements Running {
     return sourcesOf(this.settings.unit?.(message) ?? UNIT.default);
   }
 
-  private async runOnAll(action: string, sources: readonly Source[], message: Message, emit: Emit): Promise<void> {
+  private runOnAll(
+    action: string,
+    sources: readonly Source[],
+    message: Message,
+    emit: Emit,
+  ): Promise<void> | undefined {
     const [first] = sources;
-    if (!first) return;
+    if (!first) return undefined;
     if (action === SET_POLL) {
       const payload = fromInput('msg.payload', message.payload, pollKind);
       this.setPoll(payload, true);
       emit({ source: { ...first, listed: false }, output: { payload }, timestamp: systemClock.wall() });
-      return;
+      return undefined;
     }
     if (!first.listed) return this.run(action, first, message, emit);
     if (!onlyReads(action)) throw (isBlank(this.host.values.unit) ? badInput : badConfig)('node.oneUnit', { action });

@@ -17,6 +17,8 @@ function runtimeFiles() {
     platform: 'node',
     target: 'node20',
     supported: { 'dynamic-import': false },
+    // esbuild exports through getters, and each call from another file would pay for one.
+    footer: { js: 'if (module.exports.__esModule) module.exports = { ...module.exports };' },
     write: false,
   });
   return [

@@ -67,8 +67,9 @@ export const iwsn = defineDevice('iwsn', IWSN, (context, settings, values) => {
     points: { lists: 'whole', deadbands: deadbandsOf(profile.codecs.map(({ field }) => field)) },
     actions: {
       async read({ unit, emit }) {
-        await groupAt(unit).read(emit);
-        showCounts();
+        const group = groupAt(unit);
+        await group.read(emit);
+        if (group.takeChange()) showCounts();
         return undefined;
       },
       identify: async ({ unit }) => ({ payload: await driverAt(unit).identify() }),

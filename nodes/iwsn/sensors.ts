@@ -2,6 +2,7 @@ import { systemClock } from '../../lib/clock';
 import type { Iwsn } from '../../lib/devices/iwsn/driver';
 import { Freshness, type SensorState } from '../../lib/devices/iwsn/freshness';
 import type { Profile } from '../../lib/devices/iwsn/profile';
+import type { Registers } from '../../lib/devices/modbus/driver';
 import { badConfig, IoError, toIoError } from '../../lib/errors';
 import { parseSettings } from '../../lib/parse-settings';
 import { quote, text } from '../../lib/text';
@@ -31,6 +32,7 @@ export function parseSensors(list: readonly unknown[] = []): Sensor[] {
 /** One node's sensors on one concentrator. */
 export class SensorGroup {
   private readonly members: readonly Member[];
+  private hasChanged = false;
 
   constructor(
     private readonly driver: Iwsn,
@@ -39,6 +41,13 @@ export class SensorGroup {
     staleAfterMs: number,
   ) {
     this.members = sensors.map((sensor) => ({ sensor, freshness: new Freshness(staleAfterMs, systemClock) }));
+  }
+
+  /** Whether a sensor's state has changed since this was last asked. */
+  takeChange(): boolean {
+    const { hasChanged } = this;
+    this.hasChanged = false;
+    return hasChanged;
   }
 
   count(...states: SensorState[]): number {
@@ -50,7 +59,7 @@ export class SensorGroup {
     const failures: { id: number; error: IoError }[] = [];
     for (const member of this.members) {
       try {
-        await this.readOne(member, emit);
+        emit(this.outputOf(member, await this.driver.block(member.sensor.id)));
       } catch (thrown) {
         const error = toIoError(thrown);
         member.state = undefined;
@@ -71,13 +80,14 @@ export class SensorGroup {
       : first.error;
   }
 
-  private async readOne(member: Member, emit: (output: Output) => void): Promise<void> {
+  private outputOf(member: Member, block: Registers | undefined): Output {
     const { sensor, freshness } = member;
-    const block = await this.driver.block(sensor.id);
-    const state = (member.state = freshness.observe(block?.buffer));
+    const state = freshness.observe(block?.buffer);
+    this.hasChanged ||= state !== member.state;
+    member.state = state;
     const about = { id: sensor.id, name: sensor.name, state, changedAt: freshness.changedAt };
     const extra = { units: { ...this.profile.units }, sensor: about };
     const hasData = state === 'live' || state === 'unconfirmed';
-    emit({ type: 'sensor', payload: this.profile.decode(block), extra, sensor, state, hasData });
+    return { type: 'sensor', payload: this.profile.decode(block), extra, sensor, state, hasData };
   }
 }
