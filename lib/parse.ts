@@ -22,10 +22,6 @@ export function fromSetting<T>(name: string, value: unknown, kind: Kind<T>, fall
   return parsed;
 }
 
-export function optionalSetting<T>(name: string, value: unknown, kind: Kind<T>): T | undefined {
-  return isBlank(value) ? undefined : fromSetting(name, value, kind);
-}
-
 /** Checks a whole object of named values. An unknown name is refused, as it is most likely a typing error. */
 export function namedValues<T>(payload: unknown, kinds: Kinds<T>): Partial<T> {
   const names = Object.keys(kinds).join(', ');

@@ -40,7 +40,7 @@ export interface SimulationSpec {
 
 export const GATEWAY_LINES = 3;
 /** Those of a tGW-73x, the model with three serial ports. */
-export const FACTORY_RULES: SocketRules = { idleCloseS: 180, clientLimit: 10 };
+const FACTORY_RULES: SocketRules = { idleCloseS: 180, clientLimit: 10 };
 
 /** Devices on their lines, behind a gateway or not, and the sockets that lead to them. */
 export class Simulation {

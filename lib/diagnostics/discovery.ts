@@ -26,13 +26,6 @@ export interface Found {
   raw: string;
 }
 
-export const DEFAULT_SEARCH: Search = {
-  searchAddress: '255.255.255.255',
-  searchPort: 57188,
-  replyPort: 54321,
-  searchMs: 2000,
-};
-
 const QUESTION = 'ICPDAS7188E,00';
 const LONGEST_REPLY = 1024;
 const MOST_REPLIES = 256;

@@ -3,7 +3,7 @@ const FORBIDDEN = /[+#\p{Cc}\p{Noncharacter_Code_Point}]/gu;
 export const LONGEST_NAME = 180;
 
 /** Writes what MQTT forbids as a URL does, so that different names stay different. Empty levels are left out. */
-export function safeName(name: string): string {
+function safeName(name: string): string {
   const escaped = name.replaceAll('%', '%25').replace(FORBIDDEN, (character) => encodeURIComponent(character));
   return escaped.split('/').filter(Boolean).join('/');
 }
