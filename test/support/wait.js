@@ -2,7 +2,7 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** Resolves with the first truthy result. The limit only keeps a broken test from hanging. */
 async function until(check, what = String(check), limitMs = 15_000) {
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(3)) {
+  for (const deadline = performance.now() + limitMs; performance.now() < deadline; await sleep(3)) {
     const result = await check();
     if (result) return result;
   }
