@@ -202,6 +202,6 @@ describe('devices that differ from what is assumed', () => {
     sim.device().answer = () => Buffer.of(4, 6, 0, 0, 0, 0, 0, 0);
     assert.deepEqual(await flow.payload('n'), [null, null, null]);
     assert.deepEqual(await flow.payload('zeros'), [0, 0, 0]);
-    await flow.fails('tooFar', {}, 'BAD_CONFIG', /past the last address/);
+    await flow.fails('tooFar', {}, 'BAD_CONFIG', /above the last address/);
   });
 });
