@@ -33,9 +33,15 @@ export function portIdentity(path: string): string {
   }
 }
 
-/** Like `portIdentity`, without holding up the process. Opening is tried again and again while a port is missing. */
-async function lookUpIdentity(path: string): Promise<string> {
-  return path.startsWith('/') ? realpath(path).catch(() => path) : portIdentity(path);
+let lastLookUp = Promise.resolve('');
+
+/**
+ * Like `portIdentity`, without holding up the process: opening is tried again and again while a port is missing.
+ * Results come in the order asked, so that of two connections to one port, the first always gets it.
+ */
+function lookUpIdentity(path: string): Promise<string> {
+  const identity = path.startsWith('/') ? realpath(path).catch(() => path) : portIdentity(path);
+  return (lastLookUp = lastLookUp.then(() => identity));
 }
 
 export function characterMs({ baudRate, dataBits, parity, stopBits }: SerialSettings): number {
