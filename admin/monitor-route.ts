@@ -1,11 +1,11 @@
 import type { Bus } from '../lib/bus/bus';
 import { TIMELINE_SECONDS, rounded } from '../lib/bus/series';
 import { systemClock } from '../lib/clock';
-import { DEFAULT_WINDOW_S } from '../lib/diagnostics/findings';
 import { statusOf, type StatusReport } from '../lib/diagnostics/status';
 import { traceOf } from '../lib/diagnostics/trace';
 import type { ConnectionBrief, ListenerView, Second, Snapshot } from '../lib/snapshot';
 import { integerIn } from '../lib/values';
+import { GATEWAY } from '../nodes/gateway/settings';
 import { activeConnections, type Connection } from '../runtime/connection';
 import { activeListeners } from '../runtime/listener';
 import type { Asked, Route } from './http';
@@ -27,7 +27,7 @@ export function deployedConnections(): Deployed[] {
 
 export function recentStatusOf(bus: Bus, language: string | undefined): StatusReport {
   const { slaveTimeoutMs, readCacheMs } = bus.settings;
-  return statusOf(bus, { windowMs: 1000 * DEFAULT_WINDOW_S, slaveTimeoutMs, readCacheMs }, language);
+  return statusOf(bus, { windowMs: 1000 * GATEWAY.settings.windowS.default, slaveTimeoutMs, readCacheMs }, language);
 }
 
 export function timelineOf({ statistics, clock }: Bus): Second[] {

@@ -23,6 +23,8 @@ async function rtuDevices() {
   return { path: await next(), takeLog, stop: () => child.stdin.end() };
 }
 
+const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+
 const onTab = (node) => ({ z: 'tab', x: 0, y: 0, ...node });
 
 /** A probe wired to a node and back, with that node's errors coming back too. */
@@ -100,4 +102,4 @@ async function inNodeRed(nodes, work) {
   }
 }
 
-module.exports = { FLOWS, PEER, PEER_VERSION, inNodeRed, onTab, probed, rtuDevices, tcpDevices };
+module.exports = { FLOWS, PEER, PEER_VERSION, inNodeRed, onTab, percentile, probed, rtuDevices, tcpDevices };

@@ -1,14 +1,23 @@
 // npm run bench [-- <measures>]
 const os = require('node:os');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { FLOWS, PEER, PEER_VERSION, inNodeRed, onTab, probed, rtuDevices, tcpDevices } = require('./harness');
+const {
+  FLOWS,
+  PEER,
+  PEER_VERSION,
+  inNodeRed,
+  onTab,
+  percentile,
+  probed,
+  rtuDevices,
+  tcpDevices,
+} = require('./harness');
 
 const EXCHANGE_MS = ((8 + 93) * 10 * 1000) / 115200 + 2 * 1.75;
 const WIRE_RATE = 1000 / EXCHANGE_MS;
 const SENSORS = Array.from({ length: 31 }, (_, i) => ({ id: i + 1 }));
 
 const rateOf = ({ good, ms }) => (1000 * good) / ms;
-const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
 const report = (name, figure, met) =>
   console.log(`${name.padEnd(44)} ${figure}${met === undefined ? '' : met ? '  [met]' : '  [MISSED]'}`);

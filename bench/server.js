@@ -2,7 +2,7 @@
 const { once } = require('node:events');
 const net = require('node:net');
 const { freePort } = require('../scripts/node-red');
-const { FLOWS, inNodeRed, onTab, tcpDevices } = require('./harness');
+const { FLOWS, inNodeRed, onTab, percentile, tcpDevices } = require('./harness');
 
 const ROUNDS = 31;
 const ROUND_MS = 250;
@@ -10,8 +10,6 @@ const REGISTERS = 44;
 const READ = Buffer.from('00010000000601040141002c', 'hex');
 const REPLY_BYTES = 9 + 2 * REGISTERS;
 const FIELDS = Array.from({ length: REGISTERS }, (_, i) => ({ name: `r${i}`, table: 'input', address: 321 + i }));
-
-const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 
 /** One read at a time for `ms`. Resolves with how long each took. */
 async function readFor(ms, port) {

@@ -1,11 +1,10 @@
+import { WRITE_REPLY_BYTES } from '../framing/framer';
 import { couldStart, hexOf, isFrom, type OtherFrame, type Query } from '../framing/framer';
 import { standardLength } from '../framing/lengths';
 import { text, type Text } from '../text';
 import type { BusSettings, Request } from './request';
 
 const STANDARD_WRITES: readonly unknown[] = [0x05, 0x06, 0x0f, 0x10];
-/** The function, the address, and the value or quantity. */
-const WRITE_REPLY_BYTES = 5;
 const SHOWN_BYTES = 12;
 
 /** The reply that a standard write must get. Undefined for other requests, and where the caller takes any reply. */

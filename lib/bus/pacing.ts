@@ -1,6 +1,6 @@
 import { Alarm, type Clock } from '../clock';
+import { LONGEST_FRAME } from '../framing/rtu';
 
-const LONGEST_FRAME = 256;
 /** An unbiased line can chatter for as long as nobody drives it, so waiting for silence has a limit. */
 const NOISE_PATIENCE_MS = 100;
 

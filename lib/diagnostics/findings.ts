@@ -22,7 +22,6 @@ export interface Assumptions {
   readonly readCacheMs: number | undefined;
 }
 
-export const DEFAULT_WINDOW_S = 60;
 export const LOAD_SECONDS = 5;
 const GATEWAY_UNIT = 255;
 const SILENCES_TO_REPORT = 2;

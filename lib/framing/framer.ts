@@ -58,6 +58,8 @@ export interface Framer {
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 export const LONGEST_PDU = 253;
+/** The function, address and value or quantity, which every write's reply repeats. */
+export const WRITE_REPLY_BYTES = 5;
 export const DAMAGED: Heard = { kind: 'provisional', heard: { kind: 'damaged' }, waitMs: 2 };
 
 /** A stray byte or two, and any number of zeros, are what an idle line gives when a driver lets go of it. */

@@ -18,7 +18,7 @@ import { standardLength } from './lengths';
 
 /** The unit id before a PDU and the CRC after it. */
 export const RTU_OVERHEAD = 3;
-const LONGEST_FRAME = LONGEST_PDU + RTU_OVERHEAD;
+export const LONGEST_FRAME = LONGEST_PDU + RTU_OVERHEAD;
 /** The silence that ends a reply of unknown length. USB adapters hold bytes back for up to 16 ms. */
 const END_OF_FRAME_MS = 30;
 /** A driver can leave this many stray bytes when it takes the line or lets go of it. */

@@ -2,7 +2,7 @@ import type { Bus } from '../../bus/bus';
 import type { Client, Command } from '../../bus/client';
 import type { Request, Sender } from '../../bus/request';
 import { badInput, IoError } from '../../errors';
-import { anyReply, orException } from '../../framing/framer';
+import { WRITE_REPLY_BYTES, anyReply, orException } from '../../framing/framer';
 import {
   ADDRESS_COUNT,
   MOST_READ_BITS,
@@ -39,8 +39,6 @@ const WRITES = new Map<number, { table: Table; at?: number; many?: true }>([
   [22, { table: 'holding' }],
   [23, { table: 'holding', at: 5, many: true }],
 ]);
-/** The function, address and value or quantity, which every write's reply repeats. */
-const WRITE_REPLY_BYTES = 5;
 /** The usual turnaround delay, in which all units act on a broadcast. */
 const BROADCAST_PAUSE_MS = 100;
 

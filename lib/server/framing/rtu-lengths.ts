@@ -3,8 +3,6 @@ import { standardLength } from '../../framing/lengths';
 import { RTU_OVERHEAD } from '../../framing/rtu';
 import { byteCount } from '../pdu';
 
-export const LONGEST_FRAME = 256;
-
 /** A frame whose byte count stands at `at`, and is followed by the data and the CRC. */
 function counted(bytes: Buffer, at: number): number {
   return at + 3 + (bytes[at] ?? 0);

@@ -1,8 +1,8 @@
 import { NO_BYTES, append } from '../../framing/framer';
-import { crcFits, rtuFrame } from '../../framing/rtu';
+import { crcFits, rtuFrame, LONGEST_FRAME } from '../../framing/rtu';
 import { Refusal, byteCount, parseRequest } from '../pdu';
 import { ADAPTER_DELAY_MS, MOST_STRAY_BYTES, type Frame, type RequestFramer } from './framer';
-import { LONGEST_FRAME, replyLengths, requestLength, shortRequestLength } from './rtu-lengths';
+import { replyLengths, requestLength, shortRequestLength } from './rtu-lengths';
 
 const SHORTEST_FRAME = 4;
 /** How long the rest of a frame that has begun is waited for. */
