@@ -19,8 +19,9 @@ export interface Grid<Words = Text> {
     cells: string[];
     /** The header row of the used section that it lies in. */
     section?: number;
-    /** Its place in `fields`. */
+    /** Its place in `fields`, and how many fields it became. */
     field?: number;
+    fieldCount?: number;
     isSkipped?: boolean;
     notes?: Words[];
   }[];
@@ -35,7 +36,10 @@ export function gridOf({ sheet, sections, used }: Selection, drafts: Draft[], re
   const mark = (number: number, marks: Partial<Grid['rows'][number]>): unknown =>
     Object.assign(rows.get(number) ?? {}, marks);
   for (const { headerRow, rows: own } of used) for (const { number } of own) mark(number, { section: headerRow });
-  drafts.forEach(({ entry }, field) => mark(entry.number, { field }));
+  drafts.forEach(({ entry: { number } }, index) => {
+    const field = rows.get(number)?.field ?? index;
+    mark(number, { field, fieldCount: index - field + 1 });
+  });
   for (const note of report.notes) {
     mark(note.number, {
       notes: [...(rows.get(note.number)?.notes ?? []), note.reason],

@@ -1,13 +1,11 @@
 import { badInput } from '../errors';
 import type { MapField } from '../registers/field';
 import { quote, type Text } from '../text';
-import { tidy } from './cells/text';
 import { readFields } from './fields';
 import { readFile } from './files';
-import type { Sheet } from './files/sheet';
 import { gridOf, type Grid } from './grid';
 import { select } from './guess/selection';
-import { MAX_COLUMNS } from './limits';
+import { mend } from './mend';
 import { isLeftOut, questionOf, Report, warningOf, type Answers, type Question, type QuestionId } from './report';
 
 export interface ImportResult {
@@ -32,7 +30,7 @@ export async function importTable(bytes: Uint8Array, answers: Answers = {}): Pro
   if (!Number.isInteger(Number(offset)))
     throw badInput('import.badAnswer', { id: 'addressOffset', value: quote(offset), allowed: '0, 1, 2, …' });
   const sheets = await readFile(bytes, report);
-  for (const sheet of sheets) mend(sheet, report);
+  for (const { rows } of sheets) mend(rows, 'cell', report);
   const selection = select(sheets, report);
   const drafts = readFields(selection, report);
   for (const id of ALWAYS_OFFERED) report.offer(questionOf(id, report.answer(id) ?? ''));
@@ -57,16 +55,4 @@ export async function importTable(bytes: Uint8Array, answers: Answers = {}): Pro
     choices: [...report.choices.values()],
     ...(wantsGrid && { grid: gridOf(selection, drafts, report) }),
   };
-}
-
-/** Applies each `cell:<row>:<column>=<text>`. */
-function mend({ rows }: Sheet, report: Report): void {
-  for (const id of Object.keys(report.answers)) {
-    const [, number, column] = /^cell:(\d+):([1-9]\d*)$/.exec(id)?.map(Number) ?? [];
-    const row = number === undefined ? undefined : rows.find((other) => other.number === number);
-    if (!row || !column || column > MAX_COLUMNS) continue;
-    row.cells = Array.from({ length: Math.max(column, row.cells.length) }, (_, index) => row.cells[index] ?? '');
-    row.cells[column - 1] = tidy(report.given(id) ?? '');
-    if (row.mark === 'broken') row.mark = undefined;
-  }
 }

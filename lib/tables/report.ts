@@ -26,6 +26,7 @@ export const QUESTIONS = {
   range: ['scaled', 'raw', 'unused'],
   negative: ['signed', 'unsigned'],
   write: ['write', 'read-write'],
+  several: ['named', 'split', 'none'],
   halves: ['apart', 'join'],
   overlaps: ['skip', 'keep'],
   fillScale: ['no', 'yes'],
@@ -74,6 +75,7 @@ export class Report {
   readonly choices = new Map<string, Question>();
   readonly notes: RowNote[] = [];
   readonly general = new Map<string, Text>();
+  private readonly noted = new Set<string>();
 
   constructor(readonly answers: Answers) {
     for (const id of Object.keys(QUESTIONS) as QuestionId[]) this.answer(id);
@@ -137,7 +139,10 @@ export class Report {
   }
 
   note({ number, name }: Place, kind: RowNote['kind'], reason: Text): void {
-    this.notes.push({ number, name, kind, reason });
+    // The values of one row share their cells, and so their doubts.
+    const key = JSON.stringify([number, kind, reason]);
+    if (!this.noted.has(key)) this.notes.push({ number, name, kind, reason });
+    this.noted.add(key);
   }
 
   /** Only row warnings are capped, and the least important go first. */

@@ -11,6 +11,8 @@ export const ROLES = [
   'access',
   'length',
   'lastAddress',
+  'otherAddress',
+  'addedAddress',
   'bit',
   'order',
   'sign',

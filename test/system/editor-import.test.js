@@ -10,7 +10,7 @@ describe('the import dialog', () => {
   let browser, nodeRed, editor, page, tray;
 
   before(async () => {
-    const maps = ['a', 'b', 'c', 'd'].map((id) => config(`empty-${id}`, 'map', { fields: [] }));
+    const maps = ['a', 'b', 'c', 'd', 'e'].map((id) => config(`empty-${id}`, 'map', { fields: [] }));
     const flows = flowOf([...maps, config('meter', 'map', { fields: [{ name: 'volts', address: 0 }] })]);
     [browser, nodeRed] = await Promise.all([launchBrowser(), startNodeRed({ flows })]);
     editor = await openEditor(browser, nodeRed.url);
@@ -71,6 +71,24 @@ describe('the import dialog', () => {
     );
   });
 
+  it('shows the fields of a row that lists several, and passes a change on to equal cells', async () => {
+    await start(
+      'empty-e',
+      'Name,Address,Type,FC,Scale\nZone 1-5,0-4,u16,03,tenth\nFlow,5,u16,03,tenth\nMode,6,u16,03,',
+    );
+    await shows('Rows skipped: 2.');
+    await type('cell:2:5', '0.1');
+    await editor.button('Change the equal cells too (1)').click();
+    await shows('Fields found: 7.');
+    await shows('Zone 3: Holding 2 uint16 ×0.1');
+    await type('cell:2:5', '0.5');
+    await shows('Holding 5 uint16 ×0.5');
+    assert.deepEqual(
+      (await finish('empty-e', 'Use these fields')).map(({ scale }) => scale),
+      [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, undefined],
+    );
+  });
+
   it('keeps an unfinished import, forgets answers with their table, and appends', async () => {
     const table = (address) => `Name,Address,Type,Function code\nvolts,${address},int16,03`;
     await start('meter', table(10));
@@ -110,7 +128,7 @@ describe('the import dialog', () => {
     const table = (name) => `|Name|Address|${MARKUP}|\n|-|-|-|\n|${name}|0x01|5|`;
     await start('empty-c', `# Coils\n${table('Horn')}\n\n# ${MARKUP}\n${table(MARKUP)}`);
     await shows('Fields found: 2.');
-    await control('section').selectOption('7');
+    await control('section:2').uncheck();
     await shows('Fields found: 1.');
     assert.equal(await page.locator('.injected').count(), 0);
     assert.equal((await finish('empty-c', 'Use these fields'))[0].name, MARKUP);

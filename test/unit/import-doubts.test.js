@@ -52,7 +52,7 @@ describe('table import, doubtful cells', () => {
       ['Level_HI', '3', 'high word of a float'],
       ['Level_LO', '4', 'low word of a float'],
     );
-    const result = await read(table, { table: 'input', type: 'uint16', halves: 'join' });
+    const result = await read(table, { table: 'input', type: 'uint16', halves: 'join', several: 'none' });
     assert.deepEqual(pick(result, 'type'), ['int16', 'uint32', 'float32']);
     assertWarns(result, /Row 3 .* may list several values/);
   });

@@ -118,15 +118,7 @@ describe('table import', () => {
     }
     reads({ Remarks: 'P = raw * 10' }, { scale: 10 });
     reads({ Formula: 'U=DATA' }, { scale: 1 });
-    for (const cell of [
-      '(X-400)/10',
-      'DATA-400',
-      'Data*PT*CT',
-      '寄存器值=实际值×10',
-      '实际值/10',
-      'T=N/16',
-      '0~4095对应0~10V',
-    ]) {
+    for (const cell of ['(T+40)*10', 'Data*PT*CT', '寄存器值=实际值×10', '实际值/10', 'T=N/16', '0~4095对应0~10V']) {
       flags({ Remarks: cell }, /remark .* was not applied/);
     }
     for (const cell of ['RS232/485', 'Torque in N*m', 'Peak value*', 'Phase L1-L2']) reads({ Remarks: cell }, {});

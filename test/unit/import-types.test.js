@@ -44,8 +44,9 @@ describe('table import', () => {
     reads({ 'Data type': 'U_DWORD_R' }, { type: 'uint32', order: 'CDAB' });
     reads({ 'Data type': 'uint16le' }, { order: 'BADC' });
     reads({ 'Data type': 'INT', Registers: '2' }, { type: 'int32' });
-    for (const cell of ['WORD[16]', 'uint16 (code)', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
-    flags({ Registers: '2' }, /stays uint16, but its length "2"/);
+    for (const cell of ['uint16 (code)', '32 bit']) flags({ 'Data type': cell }, /Which data type is/);
+    flags({ 'Data type': 'WORD[16]' }, /several values/, /Which data type is/);
+    flags({ Registers: '2' }, /several values/, /stays uint16, but its length "2"/);
     skips({ 'Data type': 'string' }, /1 to 246 bytes/);
     skips({ 'Data type': 'bit', Bit: '16' }, /0 to 15/);
     flags({ 'Byte order': 'mixed' }, /byte order/);

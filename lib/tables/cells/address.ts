@@ -34,6 +34,7 @@ export function readAddress(cell: string, radix = 10): AddressCell | undefined {
     .replace(/ ?\((?:dec(?:imal)?|十[進进][位制]|\d+ (?:reg|word)\w*)\)/, '')
     .replace(/^((\d{2,4})\d\d)-(\d\d)$/, '$1-$2$3')
     .replace(/([\da-f]) h\b/g, '$1h')
+    .replace(/^(\d+)_([hl])$/, (_, word: string, byte: string) => `${word} ${byte === 'h' ? 'high' : 'low'}`)
     .replace(/^([1-9]\d?)[,.' ](\d{3})(?:[.,]0+)?$/, '$1$2');
   // Most cells that are tried here are words.
   if (/^[g-w][a-z]/.test(term)) return undefined;

@@ -19,7 +19,7 @@ const KNOWN_UNIT = new RegExp(
 );
 const ANY_UNIT = /^(?!bits?$|bytes?$|x$)[\p{L}°%℃℉‰][\p{L}°%²³/]{0,11}$/iu;
 /** Words for what the register holds. */
-const RAW = String.raw`(?:(?:raw|data|reg(?:ister)?|reading|rx|x)(?: value| data)?|value|(?:[讀读][數数取出]?|寄存器|暫存器|原始)(?:值|[數数][值據据]?)|[數数][據据]值?|資料值?|[數数]?值)`;
+export const RAW = String.raw`(?:(?:raw|data|reg(?:ister)?|reading|rx|x)(?: value| data)?|value|(?:[讀读][數数取出]?|寄存器|暫存器|原始)(?:值|[數数][值據据]?)|[數数][據据]值?|資料值?|[數数]?值)`;
 const RAW_ALONE = new RegExp(`^${RAW}$`, 'i');
 const DIVIDE = new RegExp(`^(?:${RAW} ?)?(?:divided? by|div|除以?|[/÷]) ?(${NUMBER}) ?(.*)$`, 'i');
 const MULTIPLY = new RegExp(`^(?:${RAW} ?)??(?:(multiply by|times|乘以?)|[x×*]) ?(${NUMBER}) ?(.*)$`, 'i');
@@ -27,7 +27,10 @@ const FRACTION = new RegExp(`^[x×*]? ?(${NUMBER}) ?/ ?(${NUMBER}) ?(.*)$`, 'i')
 const POWER = /^[x×*]? ?10 ?(?:\^|\*\*) ?\(?([-+]?\d\d?)\)? ?(.*)$/i;
 const BARE = new RegExp(`^(${NUMBER})(?: ?[x×](?!\\p{L}))? ?(.*)$`, 'iu');
 /** The left side of "U = raw × 0.1". "Register = value × 10" runs the other way. */
-const RESULT = new RegExp(`^(?!raw|data|reg|read|[讀读]|寄存|暫存|原始)\\p{L}[\\p{L}\\d ]{0,23}= ?(?=${RAW})`, 'iu');
+export const RESULT = new RegExp(
+  `^(?!raw|data|reg|read|[讀读]|寄存|暫存|原始)\\p{L}[\\p{L}\\d ]{0,23}= ?(?=${RAW})`,
+  'iu',
+);
 
 export const isUnit = (cell: string): boolean => KNOWN_UNIT.test(cell);
 export const isPowerOfTen = (value: number): boolean => /^1e/.test(value.toExponential());

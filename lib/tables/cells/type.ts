@@ -78,11 +78,13 @@ function readPlain(key: string): StatedType | undefined {
 
 /** A type and its byte order, such as `floatsw`, or two names for one type, such as "WORD (uint16)". */
 function readCompound(key: string, term: string): StatedType | undefined {
-  for (let cut = key.length - 1; cut > 2; cut--) {
+  for (let cut = key.length - 1; cut > 1; cut--) {
     const head = readPlain(key.slice(0, cut));
     if (!head) continue;
     const tail = key.slice(cut);
     if (term.includes('(') && readPlain(tail)?.type === head.type) return { type: head.type };
+    const byte = lookUp({ high: /^(msb|hi|high|upper)(byte)?$/, low: /^(lsb|lo|low|lower)(byte)?$/ }, tail);
+    if (byte && head.type.endsWith('int8')) return { type: head.type, part: byte };
     // ESPHome ends a type with _R for "low word first".
     const order = /_r$/i.test(term) && tail === 'r' ? 'CDAB' : /^\d/.test(tail) ? undefined : readOrder(tail);
     if (order && head.type.endsWith('int8')) return { type: head.type, part: order === 'DCBA' ? 'high' : 'low' };

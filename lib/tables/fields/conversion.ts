@@ -2,6 +2,7 @@
 import { badInput } from '../../errors';
 import { isNumeric, type MapField, type ValueType } from '../../registers/field';
 import { quote } from '../../text';
+import { readLinear } from '../cells/linear';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
 import { factorInWords, isUnit, mentionsScale, readRange, readRemark, readScale, type Scale } from '../cells/scale';
@@ -12,11 +13,11 @@ import type { Entry } from './entry';
 import { directed, type ReadScaleCell } from './scale-column';
 
 type Conversion = Pick<MapField, 'scale' | 'offset' | 'unit' | 'scaleFrom'>;
+type InWords = Pick<Conversion, 'offset' | 'unit'> & { scales: Scale[] };
 type Stated = Omit<Conversion, 'scale'> & { scale?: Scale };
 
 /** ioBroker's way to use a scale-factor register, which it names by its address. */
 const SCALE_FACTOR = /^x ?\* ?Math\.pow\(10, ?sf\[['"]?(\d+)['"]?\] ?(?:([-+]) ?(\d))?\)$/;
-const PLAIN_FACTOR = /^(?:return )?x ?([*/]) ?(\d+(?:\.\d+)?)f? ?;?$/;
 
 export function conversionOf(entry: Entry, type: ValueType, readScaleCell: ReadScaleCell): Conversion {
   const cell = oneLine(entry.cell('unit')).replace(/^\[([^\]]+)\]$/, '$1');
@@ -27,7 +28,7 @@ export function conversionOf(entry: Entry, type: ValueType, readScaleCell: ReadS
 
   const columns = inColumns(entry, readScaleCell);
   // A program means what its columns say, whatever its remarks do.
-  const words = entry.source.style.isProgram ? { scales: [], unit } : inWords(entry, unit, columns);
+  const words: InWords = entry.source.style.isProgram ? { scales: [], unit } : inWords(entry, unit, columns);
   const answer = inAnswer(entry);
   const [scale, ...others] = [answer, columns.scale, ...words.scales].filter((found): found is Scale => {
     // A float carries its own decimal point.
@@ -40,9 +41,10 @@ export function conversionOf(entry: Entry, type: ValueType, readScaleCell: ReadS
 
   // ESPHome applies its filters after the lambda. ioBroker's formula replaces the factor.
   const filters = entry.source.format === 'settings' ? (scale?.factor ?? 1) : 1;
+  const offset = rounded((formula.offset ?? 0) * filters + (words.offset ?? columns.offset ?? 0));
   return {
     scale: formula.scale && !answer ? rounded(formula.scale * filters) : scale?.factor,
-    offset: columns.offset === 0 ? undefined : columns.offset,
+    offset: offset === 0 ? undefined : offset,
     unit: words.unit ?? scale?.unit ?? columns.unit ?? [entry.cell('range')].find(isUnit),
     scaleFrom: formula.scaleFrom ?? (entry.cell('scaleFrom') || columns.scaleFrom),
   };
@@ -73,6 +75,8 @@ function inColumns(entry: Entry, readScaleCell: ReadScaleCell): Stated {
   const scale = readScaleCell(cell);
   if (typeof scale === 'string') return { scaleFrom: scale, offset };
   if (scale ?? isUnit(cell)) return { scale, offset, unit: scale ? undefined : cell };
+  const linear = withOffset(entry, cell);
+  if (linear) return linear;
   const guessed = guessedScale(entry, cell);
   if (guessed) return { scale: directed(guessed, entry.report), offset };
   // Labels, or a sentence that speaks of no scale, are a remark in the wrong column.
@@ -89,7 +93,7 @@ function guessedScale({ report }: Entry, words: string): Scale | undefined {
 }
 
 /** The scales in the unit, the remarks and the name. */
-function inWords(entry: Entry, unit: string | undefined, columns: Stated): { scales: Scale[]; unit?: string } {
+function inWords(entry: Entry, unit: string | undefined, columns: Stated): InWords {
   const { offset, scale: stated } = columns;
   const inUnit = unit === undefined || isUnit(unit) ? undefined : readScale(unit, entry.source.readNumber);
   const word = entry.cell('type');
@@ -98,25 +102,37 @@ function inWords(entry: Entry, unit: string | undefined, columns: Stated): { sca
   const isUnitUnclear = unit !== undefined && !inUnit && (/^[\d.]+[^/\d]/.test(unit) || mentionsScale(unit));
   const unclear = isUnitUnclear ? unit : texts.find((_, at) => remarks[at]?.isUnclear);
   const scales = [inUnit?.factor === 1 ? undefined : inUnit, ...remarks.map(({ scale }) => scale)];
-  const guessed = unclear && !stated && !scales.some(Boolean) ? guessedScale(entry, unclear) : undefined;
+  const isOpen = unclear && !stated && !scales.some(Boolean);
+  const linear = isOpen && !offset ? withOffset(entry, unclear) : undefined;
+  const guessed = linear?.scale ?? (isOpen ? guessedScale(entry, unclear) : undefined);
   if (guessed) scales.push(guessed);
   else if (unclear && !offset) entry.warn('import.unclearRemark', { value: quote(unclear) });
   return {
     scales: scales.filter((scale) => scale !== undefined).map((scale) => directed(scale, entry.report)),
+    offset: linear?.offset,
     unit:
       (inUnit ? inUnit.unit : guessed && isUnitUnclear ? unit.split(/[ ,]/).find(isUnit) : unit) ??
       remarks.find((remark) => remark.unit)?.unit,
   };
 }
 
-/** A formula is never run. One that is a plain factor is taken as the scale, and every one is pointed out. */
-function inFormula(entry: Entry): Pick<Conversion, 'scale' | 'scaleFrom'> {
+/** A formula is never run. One that only scales and shifts the value is taken as that, and every one is pointed out. */
+function inFormula(entry: Entry): Pick<Conversion, 'scale' | 'offset' | 'scaleFrom'> {
   const cell = entry.cell('formula');
   if (cell === '' || cell === '0') return {};
   const [, scaleFrom, sign = '+', power = '0'] = SCALE_FACTOR.exec(cell) ?? [];
-  const [, operator, number] = PLAIN_FACTOR.exec(cell) ?? [];
-  const scale = scaleFrom ? Number(`1e${sign}${power}`) : Number(number) ** (operator === '/' ? -1 : 1);
-  const isRead = Number.isFinite(scale) && scale !== 0;
-  entry.warn(isRead ? 'import.formulaRead' : 'import.formula', { value: quote(cell) });
-  return isRead ? { scale, scaleFrom } : {};
+  const read = scaleFrom ? { scale: Number(`1e${sign}${power}`), scaleFrom } : readLinear(cell);
+  entry.warn(read ? 'import.formulaRead' : 'import.formula', { value: quote(cell) });
+  return read ?? {};
+}
+
+/** A formula with an offset, in the scale column or in a remark. */
+function withOffset(entry: Entry, words: string): Stated | undefined {
+  const linear = words
+    .split(/[;\n]|, /)
+    .map((clause) => readLinear(clause.trim()))
+    .find(Boolean);
+  if (!linear?.offset) return undefined;
+  entry.warn('import.formulaRead', { value: quote(words) });
+  return { scale: { factor: linear.scale }, offset: linear.offset };
 }

@@ -1,10 +1,11 @@
 // Sorts a section's rows into entries and the rest: titles, footnotes, reserved and damaged rows.
 import type { Table } from '../../registers/field';
 import { text, type TextKey } from '../../text';
+import { looksLikeAddress } from '../cells/address';
 import { orderInText } from '../cells/order';
 import { mentionsScale } from '../cells/scale';
 import { tablesInTitle } from '../cells/table';
-import { isNothing, keyOf, termOf } from '../cells/text';
+import { isNothing, keyOf, oneLine, termOf } from '../cells/text';
 import type { Row } from '../files/sheet';
 import type { Column } from '../guess/columns';
 import { Entry } from './entry';
@@ -23,7 +24,9 @@ export function findEntries(source: Source, titles: Map<Row, Table | undefined>)
   const byHeading = named.length === 1 ? named[0] : undefined;
   const { rows } = source.section;
   for (const [index, row] of rows.entries()) {
-    const entry = new Entry(source, row.number, cellsOf(row, source), byHeading ?? titles.get(row));
+    const written = new Entry(source, row.number, cellsOf(row, source), byHeading ?? titles.get(row));
+    const entry = completed(written, entries.at(-1));
+    if (row.mark === 'moved') entry.warn('import.moved');
     const [value, note] = [entry.cell('labels'), noteOf(row)];
     const fault = row.mark === 'broken' ? 'import.openQuote' : faultOf(entry);
     if (fault === 'import.noAddress' && entry.name !== '' && /^\d+$/.test(value)) {
@@ -38,7 +41,29 @@ export function findEntries(source: Source, titles: Map<Row, Table | undefined>)
     else entries.push(entry);
   }
   for (const id of ['fillTable', 'fillType', 'fillScale'] as const) fillMerged(entries, source, id);
-  return entries;
+  return source.columns.otherAddress.length > 0 ? entries.flatMap(perAddressColumn) : entries;
+}
+
+/** A bit with no address belongs to the register above it. A value with a type and no name is called by its address. */
+function completed(entry: Entry, above: Entry | undefined): Entry {
+  const address = entry.cell('address');
+  if (address === '' && above && entry.name !== '' && entry.cell('bit') !== '' && entry.source.columns.address[0]) {
+    for (const { index } of [...entry.source.columns.address, ...entry.source.columns.table])
+      entry.cells[index] ||= above.cells[index] ?? '';
+  }
+  if (entry.name !== '' || !looksLikeAddress(address) || !entry.type) return entry;
+  entry.report.note(entry, 'renamed', text('import.namedByAddress'));
+  return entry.copy({}, address);
+}
+
+/** Columns such as "L1", "L2" and "L3" each hold the address of a value. Their headings tell the values apart. */
+function perAddressColumn(entry: Entry): Entry[] {
+  const { address, otherAddress } = entry.source.columns;
+  return [...address.slice(0, 1), ...otherAddress]
+    .filter(({ index }) => !isNothing(entry.cells[index] ?? ''))
+    .map(({ index, heading }) =>
+      entry.copy({ address: entry.cells[index] }, oneLine(`${entry.name} ${heading}`).trim()),
+    );
 }
 
 /** A cell past the last heading, in a column that the user gave no role. */
@@ -60,7 +85,7 @@ function cellsOf({ cells }: Row, source: Source): string[] {
 function faultOf(entry: Entry): TextKey | undefined {
   const { name, source } = entry;
   const type = entry.cell('type');
-  if (entry.cell('address') === '') return 'import.noAddress';
+  if (entry.cell('address') === '' && entry.cell('otherAddress') === '') return 'import.noAddress';
   if (!source.style.isExport && (RESERVED.test(keyOf(name)) || RESERVED.test(keyOf(type)))) return 'import.reserved';
   if (source.format === 'commas' && source.section.headerRow > 0 && isShifted(entry)) return 'import.extraCells';
   if (TOTAL.test(name) && type === '' && source.columns.type.length > 0) return 'import.noType';

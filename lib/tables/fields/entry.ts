@@ -30,12 +30,23 @@ export class Entry implements Place {
     readonly number: number,
     readonly cells: string[],
     readonly titled: Table | undefined,
+    name?: string,
   ) {
     this.report = source.report;
     const [column] = source.columns.name;
     // In a map of our own, "N/A" is a name like any other.
     const exported = column && source.style.isExport ? (cells[column.index] ?? '') : undefined;
-    this.name = exported ?? oneLine(column ? this.cell('name') || this.cell('description') : this.cell('address'));
+    this.name =
+      name ?? exported ?? oneLine(column ? this.cell('name') || this.cell('description') : this.cell('address'));
+  }
+
+  /** The same row with other cells for some roles. */
+  copy(changes: Partial<Record<Role, string>>, name = this.name): Entry {
+    const cells = [...this.cells];
+    for (const [role, cell] of Object.entries(changes)) {
+      this.source.columns[role as Role].forEach(({ index }, rank) => (cells[index] = rank === 0 ? cell : ''));
+    }
+    return new Entry(this.source, this.number, cells, this.titled, name);
   }
 
   /** The first of its cells with that role that holds something. */

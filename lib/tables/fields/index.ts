@@ -10,10 +10,11 @@ import { conversionOf } from './conversion';
 import { findEntries } from './entries';
 import type { Draft, Entry } from './entry';
 import { readExported } from './exported';
-import { locate } from './location';
+import { locate, withFirstBits } from './location';
 import { meaningOf } from './meaning';
 import { orderOf, settleOrders } from './orders';
 import { scaleColumnReader } from './scale-column';
+import { valuesOf } from './several';
 import { shapeOf } from './shape';
 import { sizesOf } from './sizes';
 import { Source } from './source';
@@ -24,6 +25,9 @@ import { joinHalves, linkScaleFactors, rename, withoutOverlaps } from './togethe
 /** Answers that change what a row of an exported map means. */
 const OVERRULING =
   /^(base|radix|table|bitTable|scale|order|lengthUnit|range|write|addressOffset)$|Column$|^(column|type|scale):/;
+
+/** These end the import. Any other fault costs only its row. */
+const REFUSALS = ['import.badAnswer', 'import.tooManyRows'];
 
 /** Makes fields of the chosen sections. A row that can't be read is left out, with its reason. */
 export function readFields({ sheet, sections, used }: Selection, report: Report): Draft[] {
@@ -46,27 +50,33 @@ export function readFields({ sheet, sections, used }: Selection, report: Report)
       return field ? [] : unlessSkipped(entry, () => locate(entry, numberings, hasTables));
     });
     const [sizes, readScaleCell] = [sizesOf(source, located), scaleColumnReader(source, own)];
-    return located.map((location) => ({ ...location, sizes, readScaleCell }));
+    return withFirstBits(located).map((location) => ({ ...location, sizes, readScaleCell }));
   });
   const tableOf = tableChooser(rows, report);
+  let count = exact.length;
   const read = rows.flatMap((location) =>
     unlessSkipped(location.entry, () => {
-      const { entry, address, sizes, readScaleCell } = location;
+      const { sizes, readScaleCell } = location;
       const table = tableOf(location);
-      const shape = shapeOf(location, table, sizes);
-      if (address + widthOf(shape) > ADDRESS_COUNT) throw entry.fault('import.addressRange', 'address');
-      const name = entry.source.style.base ? unguard(entry.name) || entry.name : entry.name;
-      return completed({ name, table, address, ...shape, ...conversionOf(entry, shape.type, readScaleCell) }, entry);
-    }),
+      return valuesOf(location, table, sizes).map((value) => {
+        const { entry, address } = value;
+        const shape = shapeOf(value, table, sizes);
+        if (address < 0 || address + widthOf(shape) > ADDRESS_COUNT)
+          throw entry.fault('import.addressRange', 'address');
+        if (++count > MAX_FIELDS) throw badInput('import.tooManyRows');
+        const name = entry.source.style.base ? unguard(entry.name) || entry.name : entry.name;
+        return completed({ name, table, address, ...shape, ...conversionOf(entry, shape.type, readScaleCell) }, entry);
+      });
+    }).flat(),
   );
   const whole = joinHalves(read, report);
-  const inOtherTables = sections.flatMap((section) => (used.includes(section) ? [] : section.rows));
+  const unused = sections.filter((section) => !used.includes(section));
   const notes = [
     ...sheet.rows.map(noteOf),
-    ...inOtherTables.map(({ cells }) => cells.join(' ').slice(0, MAX_REMARK_LENGTH)),
+    ...unused.flatMap(({ rows }) => rows).map(({ cells }) => cells.join(' ').slice(0, MAX_REMARK_LENGTH)),
   ];
   settleOrders(whole, notes.filter(Boolean), report);
-  warnOfNotes(sheet, report);
+  warnOfNotes(sheet, unused, report);
 
   const drafts = withoutOverlaps([...exact, ...whole].sort((a, b) => a.entry.number - b.entry.number));
   rename(drafts);
@@ -77,7 +87,7 @@ function unlessSkipped<Result>(entry: Entry, read: () => Result): Result[] {
   try {
     return [read()];
   } catch (error) {
-    if (!(error instanceof IoError) || error.text.key === 'import.badAnswer') throw error;
+    if (!(error instanceof IoError) || REFUSALS.includes(error.text.key)) throw error;
     entry.report.note(entry, 'skipped', error.text);
     return [];
   }

@@ -11,6 +11,8 @@ interface Place {
   address: number;
   /** How many addresses the row lists, if more than one. */
   span?: number;
+  /** The addresses, if it lists several that don't follow one another. */
+  list?: number[];
   /** A bit or a byte of the register. */
   part?: string;
 }
@@ -39,7 +41,8 @@ export function locate(entry: Entry, numberings: Numbering[], hasTables: boolean
     const params = { first: quote(cellOf(other)), second: quote(written), address: found.address };
     if (second?.address !== found.address) entry.warn('import.addressesDisagree', params);
   }
-  const address = found.address + Number(entry.report.given('addressOffset') ?? 0);
+  const added = Number(entry.report.given('addressOffset') ?? 0) + addedTo(entry, main);
+  const [address, list] = [found.address + added, found.list?.map((listed) => listed + added)];
   if (!(address >= 0 && address < ADDRESS_COUNT)) throw badInput('import.addressRange', { value: quote(written) });
 
   const stated = entry.tables;
@@ -54,7 +57,24 @@ export function locate(entry: Entry, numberings: Numbering[], hasTables: boolean
   // A row that can be written shows that an "Input registers" title above it no longer holds.
   const isPastTitle = /input|discrete/.test(entry.titled ?? '') && entry.access?.includes('write');
   const table = allowed.includes('holding') ? 'holding' : (allowed[0] ?? (isPastTitle ? undefined : entry.titled));
-  return { entry, address, table, span, part };
+  return { entry, address, table, span, list, part };
+}
+
+/** A bit with no number is bit 0 if the row below lists another bit of that register: `77`, then `77.1`. */
+export function withFirstBits(rows: Location[]): Location[] {
+  return rows.map((row, index) => {
+    const [{ entry, part, address }, next] = [row, rows[index + 1]];
+    const isFirst = entry.type?.type === 'bit' && !part && next?.address === address && Number(next.part) > 0;
+    return isFirst ? { ...row, part: '0' } : row;
+  });
+}
+
+/** The start of the block from which the row's address counts. */
+function addedTo(entry: Entry, { radix }: Numbering): number {
+  const cell = entry.cell('addedAddress');
+  const added = cell === '' ? 0 : /^-\d+$/.test(cell) ? Number(cell) : readAddress(cell, radix)?.numbers[0].value;
+  if (added === undefined) throw entry.fault('import.badNumber', 'addedAddress');
+  return added;
 }
 
 function readPlace(written: string, { radix, base }: Numbering): (Place & { tables: Table[] }) | undefined {
@@ -74,8 +94,9 @@ function readPlace(written: string, { radix, base }: Numbering): (Place & { tabl
     ? addresses.length === 2 && span > 1
     : addresses.every((next, index) => next === address + index);
   const isMisprint = numbers.length === 2 && new Set(numbers.map(({ digits }) => digits > 0)).size === 2;
-  if (addresses.length > 1 && (!isRun || isMisprint)) return undefined;
   const tables = [cell, ...places].flatMap(({ table }) => table ?? []);
+  if (addresses.length > 1 && (isMisprint || (!isRun && (cell.isRange || new Set(tables).size > 1)))) return undefined;
+  if (addresses.length > 1 && !isRun) return { address, tables, list: addresses };
   return { address, tables, span: span > 1 ? span : undefined, part: cell.part };
 }
 

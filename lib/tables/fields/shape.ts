@@ -3,6 +3,7 @@ import { badInput } from '../../errors';
 import { MAX_STRING_LENGTH, TYPES, bitCountOf, isBitTable, isInteger, widthOf } from '../../registers/field';
 import type { MapField, Table, ValueType } from '../../registers/field';
 import { quote } from '../../text';
+import { orderInText } from '../cells/order';
 import { readRange } from '../cells/scale';
 import { keyOf, lookUp, termOf } from '../cells/text';
 import { readSign, signInText, type StatedType } from '../cells/type';
@@ -15,6 +16,7 @@ type Shape = Pick<MapField, 'type' | 'length' | 'bit' | 'byte'>;
 
 const SIZE_IN_REMARK = /\bu?int(?:eger)? ?(32|64)|\b(32|64)[ -]?bit/i;
 const TYPE_IN_WORDS = /\b(?:ascii|bcd|float(?:32)?(?! (?:volt|charg|switch|time|mode)))\b/i;
+const ONE_BYTE = /\b(?:high|upper|hi)[ -]?(?:byte|8)\b|\(MSB\)|高 ?(?:字[节節]|位元組|8 ?位|八位)/i;
 const NEGATIVE = /(?<!non-|not |never )\bnegative(?: ?[=:]| (?:value|when|if|means|for|is)|$)|[負负][數数值]/i;
 const BITS = /^(?:bits? ?|b)?(\d\d?)(?:\.0+| ?(?:-|~|\.\.|:|to) ?(?:bit ?|b)?(\d\d?))?$/i;
 
@@ -44,7 +46,9 @@ export function shapeOf({ entry, span, part: inAddress }: Location, table: Table
   if (length !== undefined && Math.ceil(length / 16) !== width)
     entry.warn('import.lengthMismatch', { value: quote(entry.cell('length')), type: sized });
   if (span && span !== width) throw badInput('import.spanMismatch', { span, type: sized });
-  if (entry.cell('type') === '') doubtType(entry, sized, span);
+  if (span && entry.cell('type') === '' && /[/,&]| and /.test(entry.name))
+    entry.warn('import.spanJoined', { span, type: sized });
+  if (!part) doubtType(entry, sized);
 
   const type = signed(sized, stated.isUnsized === true, entry);
   // 40347.0 is a spreadsheet's way to write 40347.
@@ -52,10 +56,14 @@ export function shapeOf({ entry, span, part: inAddress }: Location, table: Table
   return partOf({ ...stated, type }, isWhole ? undefined : part);
 }
 
-/** For a row that states no type, but whose words speak against the one that it was given. */
-function doubtType(entry: Entry, type: ValueType, span: number | undefined): void {
-  if (span && /[/,&]| and /.test(entry.name)) entry.warn('import.spanJoined', { span, type });
-  const words = [entry.name, ...entry.remarks].find((each) => TYPE_IN_WORDS.test(each));
+/** For a row whose words speak against the type that it was given. */
+function doubtType(entry: Entry, type: ValueType): void {
+  if (entry.source.style.isProgram) return;
+  const texts = [entry.name, ...entry.remarks];
+  const packed = widthOf({ type }) === 1 && texts.find((each) => ONE_BYTE.test(each) && !orderInText(each));
+  if (packed) entry.warn('import.oneByte', { value: quote(packed) });
+  const inUnit = /^(ascii|bcd)$/i.exec(entry.cell('unit'))?.[0];
+  const words = inUnit ?? (entry.cell('type') ? undefined : texts.find((each) => TYPE_IN_WORDS.test(each)));
   if (words && isInteger(type) && entry.report.answer('halves') !== 'join')
     entry.warn('import.typeDisagrees', { type, value: quote(words) });
 }

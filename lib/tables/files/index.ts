@@ -7,6 +7,7 @@ import { isMarkdown, readMarkdown } from './markdown';
 import { readSeparated } from './separated';
 import { readSettings } from './settings';
 import type { Sheet } from './sheet';
+import { alignShortRows } from './short-rows';
 
 /** Turns a file of any known format into grids of text, or refuses it. */
 export async function readFile(bytes: Uint8Array, report: Report): Promise<Sheet[]> {
@@ -17,6 +18,7 @@ export async function readFile(bytes: Uint8Array, report: Report): Promise<Sheet
     for (const row of sheet.rows) row.cells = row.cells.slice(0, MAX_COLUMNS).map(tidy);
     // A rule of dashes is as empty as a row of commas.
     sheet.rows = sheet.rows.filter(({ cells }) => cells.some((cell) => !/^[-=+:| ]*$/.test(cell)));
+    if (!/spaces|workbook|settings/.test(sheet.format)) alignShortRows(sheet.rows);
   }
   return sheets.filter(({ rows }) => rows.length > 0);
 }

@@ -15,16 +15,18 @@ const SAMPLE_LINE_LENGTH = 2000;
 /** Cuts text into cells, with the separator that brings out the best header, or else the most rows with an address. */
 export function readSeparated(lines: string[], report: Report): Sheet {
   const top = lines.slice(0, SAMPLE_LINES).map((line) => line.slice(0, SAMPLE_LINE_LENGTH));
+  const spaced = top.filter((line) => /\S\s+\S/.test(line) && line.split(/\s+/).some(looksLikeAddress)).length;
   const scores = SEPARATORS.map((separator) => {
     const rows = cut(top, separator).map(({ cells }) => cells.slice(0, MAX_COLUMNS).map(tidy));
-    const header = Math.max(0, ...rows.map(headerScore));
-    const data = rows.filter((cells) => cells.length > 1 && cells.some(looksLikeAddress)).length;
-    return { separator, header, data };
+    const data = rows.filter((cells) => cells.length > 1 && cells.some(looksLikeAddress));
+    // A sentence with a comma can read as a header, but has no table below it.
+    const header = data.length >= spaced / 4 ? Math.max(0, ...rows.map(headerScore)) : 0;
+    // A decimal comma cuts a row too, but never after its first cell.
+    return { separator, header, data: data.length, first: data.filter(([cell = '']) => looksLikeAddress(cell)).length };
   });
   // Spaces cut any text, so they count only where nothing else cuts most of the rows.
-  const spaced = top.filter((line) => /\S\s+\S/.test(line) && line.split(/\s+/).some(looksLikeAddress)).length;
   const marked = scores.filter(({ header, data }) => header > 0 || data > spaced / 2);
-  const [best] = marked.sort((a, b) => b.header - a.header || b.data - a.data);
+  const [best] = marked.sort((a, b) => b.header - a.header || b.data + b.first - a.data - a.first);
   const isLoose = !best && !top.some((line) => /\S {2,}\S.* {2,}\S/.test(line));
   const format = report.choose('separator', best?.separator ?? 'spaces', isLoose && '');
   return { name: '', rows: cut(lines, format), format };

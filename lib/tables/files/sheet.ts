@@ -2,8 +2,8 @@ export interface Row {
   /** As a spreadsheet numbers it: from 1, with empty rows, and a cell of several lines counting once. */
   number: number;
   cells: string[];
-  /** What the file's own syntax says of the row. `broken`: a quotation mark is never closed. */
-  mark?: 'header' | 'text' | 'broken';
+  /** `broken`: a quotation mark is never closed. `moved`: it was short, and its cells were moved to the right. */
+  mark?: 'header' | 'text' | 'broken' | 'moved';
 }
 
 /** The grid that a file of any format becomes. */

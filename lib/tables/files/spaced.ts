@@ -24,8 +24,6 @@ interface Way {
 }
 
 const PHRASES = /\S+(?: \S+)*/g;
-/** An address at the start of a line is a cell, however near the next word stands. */
-const NUMBER_AND_PHRASES = /(?<=^ {0,20})(?:\d+|0x\w+)(?= \p{L}{2})|\S+(?: \S+)*/gu;
 const WORDS = /\S+/g;
 const MAX_WORDS = 60;
 /** How many words a cell may have that is not free text. */
@@ -42,6 +40,7 @@ export function cutAtSpaces(lines: string[]): Row[] {
   const hasGaps = lines.filter((line) => /\S\s{2,}\S/.test(line)).length > lines.length / 3;
   let columns: Column[] = [];
   let above: string[] | undefined;
+  let rowCount = 0;
 
   function cellsOf(line: string): string[] {
     const [phrases, words] = [piecesOf(line, PHRASES), piecesOf(line, WORDS)];
@@ -56,9 +55,12 @@ export function cutAtSpaces(lines: string[]): Row[] {
     if (words.length > MAX_WORDS) return textsOf(phrases);
     const hasAddress = words.some(({ text }) => looksLikeAddress(text));
     const headings = headingsOf(phrases, hasAddress && columns.length > 0 ? [] : words);
-    if (headings) columns = headings.map(columnOf);
+    const named = headings?.map(columnOf);
+    // A list of codes amid the registers has a header of its own, which is not theirs.
+    if (named && (rowCount < 5 || named.some(({ role }) => role === 'address'))) columns = named;
+    if (looksLikeAddress(words[0]?.text ?? '')) rowCount++;
     if (headings ?? !hasAddress) return textsOf(headings ?? phrases);
-    if (columns.length === 0) return textsOf(hasGaps ? piecesOf(line, NUMBER_AND_PHRASES) : joinWords(words));
+    if (columns.length === 0) return hasGaps ? phrases.flatMap(cutPhrase) : textsOf(joinWords(words));
     const isRow = columns.some(({ role }, at) => role === 'address' && looksLikeAddress(placed?.[at] ?? ''));
     if (placed && isRow) return (above = placed);
     return (above = phrases.length === columns.length ? textsOf(phrases) : spread(words, columns, phrases.length > 1));
@@ -110,6 +112,20 @@ function joinHeadings(words: Piece[]): Piece[] {
     readHeading(`${before} ${word}`)?.isExact === true &&
     !(hasOneAddress && isAddress(before) && !isAddress(`${before} ${word}`));
   return joinWhere(words, (before, word) => /^[([]/.test(word) || /\([^)]*$/.test(before) || isOne(before, word));
+}
+
+/** The numbers that start a line, and a type such as `uint16`, are cells, however near the next word stands. */
+function cutPhrase({ text }: Piece, index: number): string[] {
+  const [, numbers = '', rest = ''] = (index === 0 && /^((?:(?:\d+|0x\w+) ){1,2})(\d+$|\p{L}.*)/u.exec(text)) || [
+    '',
+    '',
+    text,
+  ];
+  const words = rest.split(' ');
+  const at = words.findIndex((word) => /\d\)?$/.test(word) && FITS.type?.(word));
+  const cells =
+    at < 0 ? [rest] : [words.slice(0, at), words.slice(at, at + 1), words.slice(at + 1)].map((run) => run.join(' '));
+  return [...numbers.split(' '), ...cells].filter(Boolean);
 }
 
 /** With no header to go by, plain words that follow one another are one cell. */

@@ -1,3 +1,4 @@
+import { MOST_READ_REGISTERS } from '../../registers/field';
 import { looksLikeAddress, readAddress } from '../cells/address';
 import { readAccess, readNames } from '../cells/meaning';
 import { readNumber } from '../cells/number';
@@ -28,7 +29,7 @@ const SAMPLE_ROWS = 300;
 /** Under such a heading, a cell that can't be read costs its row, and not the column its role. */
 const TRUSTED: Heading[] = ['type', 'scale', 'offset', 'min', 'max', 'unit', 'range', 'bit'];
 /** Several columns may have these. */
-const SHARED: (Heading | undefined)[] = ['name', 'address', 'remarks', 'other'];
+const SHARED: (Heading | undefined)[] = ['name', 'address', 'otherAddress', 'remarks', 'other'];
 const NAMING: (Heading | undefined)[] = ['name', 'subject', 'description'];
 
 /** Gives each column a role: as answered, by its heading, or by its cells. Columns of one role come best first. */
@@ -66,7 +67,15 @@ export function guessColumns(
   // A program's `offset` is always the value's.
   const isProgram = headings.includes('offset') && (headings.includes('table') || headings.includes('_address'));
   if (!isProgram) checkAddresses(columns, sample);
-  change('length', 'address', ({ heading }) => !find('address') && /^reg/i.test(heading));
+  change('length', 'address', ({ heading, values }) => {
+    const isTooLong = (cell: string): boolean => parseInt(cell) > MOST_READ_REGISTERS;
+    return !find('address') && (/^reg/i.test(heading) || shareOf(values, isTooLong) > 0.6);
+  });
+  change(
+    'bit',
+    'length',
+    ({ heading, values }) => /byte/i.test(heading) && shareOf(values, (cell) => /^[1248]$/.test(cell)) === 1,
+  );
   // In a program's settings, the heading is `formula`.
   change('formula', 'scale', ({ heading }) => !find('scale') && heading !== 'formula');
   // A "Size" of 3, 5 or 6 is a vendor's code for a type, and each is asked about.
@@ -75,6 +84,11 @@ export function guessColumns(
   fill('address', ({ values }) =>
     shareOf(values, looksLikeAddress) > 0.6 ? new Set(values).size / (isCounter(values) ? 2 : 1) : 0,
   );
+  fill('type', ({ values }) => shareOf(values, (cell) => readType(cell.replace(/[ (×*].*/s, ''))) - 0.6);
+  // With no other type, a remark that is always one of a few codes is a vendor's word for a type.
+  const areCodes = (values: string[]): boolean =>
+    new Set(values).size < values.length / 3 && shareOf(values, (cell) => /^[A-Z]{1,6}\d$/.test(cell)) > 0.8;
+  change('remarks', 'type', ({ values }) => !find('type') && areCodes(values));
   if (!taken.has('name')) chooseNames(columns, sample.length);
   fill('name', ({ values }) => new Set(values.filter(isWords)).size);
   change('labels', 'name', ({ values }) => !find('name') && shareOf(values, isWords) > 0.6);

@@ -22,8 +22,9 @@ export function warnOfColumns({ columns, headings }: Section, report: Report): v
     if (ground === 'cells' && (role === 'name' || role === 'address' || role === 'scale' || role === 'unit'))
       report.warn(`import.guessed.${role}`, params);
     const isOnlyAddress = role === 'address' && columns.filter((other) => other.role === role).length === 1;
-    if (isOnlyAddress && /offset|偏移/i.test(heading) && !report.given('addressOffset'))
-      report.warn('import.offsets', params);
+    const holdsOffsets = /offset|偏移/i.test(heading) || column.values.some((cell) => cell.includes('+'));
+    const isAnswered = report.given('addressOffset') ?? columns.some((other) => other.role === 'addedAddress');
+    if (isOnlyAddress && holdsOffsets && !isAnswered) report.warn('import.offsets', params);
   }
 }
 

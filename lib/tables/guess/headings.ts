@@ -40,11 +40,11 @@ const EXACT = {
   rawMax: 'raw(high|max)',
   scaledMin: '(scaled|eng)(low|min)',
   scaledMax: '(scaled|eng)(high|max)',
-  invalid: 'invalid(value)?|nan(value)?|nullvalue|nodata|(無效|无效)值?',
+  invalid: 'invalid(value|marker)?|nan(value)?|nullvalue|nodata|(無效|无效)值?',
   bit: '(start)?bit(no|nr|number|index|position|offset)?|byte|位元?|位號|位号|位偏移',
   lastAddress: '(end|last)(address|addr|register|reg)|(address|addr|register|reg)?end|(結束|结束)(位址|地址)',
   address:
-    '(modbus|plc|protocol|pdu|modicon|start|starting|holding|input|data|point|relative|offset|logical|physical|hex|dec|decimal|base[01]|[01]based|zerobased|onebased){0,3}(register|reg|address|addr|adr)(address|addr|number|num|nr|no|id|index|offset)?(in)?(hex|hexadecimal|dec|decimal|base[01]|[01]based){0,2}|.{0,9}(位址|地址|アドレス|주소)|(暫存器|寄存器)(編號|编号|號|号)?|(pdu|protocol)(offset|index)|hex|hexadecimal|dec|decimal|plc|modicon|(十|十六|10|16)(進位|進制|进制)|(register)?adresse|адрес|регистр',
+    '(modbus|plc|protocol|pdu|wire|modicon|start|starting|holding|input|data|point|relative|offset|logical|physical|hex|dec|decimal|base[01]|[01]based|zerobased|onebased){0,3}(register|reg|address|addr|adr)(address|addr|number|num|nr|no|id|index|offset)?(in)?(hex|hexadecimal|dec|decimal|base[01]|[01]based){0,2}|.{0,9}(位址|地址|アドレス|주소)|(暫存器|寄存器)(編號|编号|號|号)?|(pdu|protocol)(offset|index)|hex|hexadecimal|dec|decimal|plc|modicon|(十|十六|10|16)(進位|進制|进制)|(register)?adresse|адрес|регистр',
   other:
     'no|nr|page|(factory)?default(value)?|(device|slave|unit)(id|address)|(scan|poll)(rate|interval)|deadband|role|room|poll|wp|cw|isscale|scaleddatatype|序[號号]|[編编][號号]|(預設|默认|出厂)值?',
 };

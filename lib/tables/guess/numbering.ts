@@ -79,7 +79,7 @@ function baseOf(heading: string, samples: { entry: Entry; cell: AddressCell }[],
 
   const saysPlc = /plc|modicon/.test(heading);
   const isAllPlc = plc.length === samples.length && !hasFunctions && source.columns.address.length === 1;
-  if (!saysPlc && /base0|0base|zerobase|[從从]0|protocol|pdu|協定|協議|协议/.test(heading))
+  if (!saysPlc && /base0|0base|zerobase|[從从]0|protocol|pdu|wire|協定|協議|协议/.test(heading))
     return ['0', isAllPlc ? OPEN : STATED];
   if (lowest === 0) return ['plc0', OPEN];
   if (saysPlc || /base1|1base|onebase|[從从]1/.test(heading)) return [saysPlc || plc.length > 0 ? 'plc' : '1', SHOWN];

@@ -2,9 +2,11 @@
 import { badInput } from '../../errors';
 import { quote } from '../../text';
 import { looksLikeAddress } from '../cells/address';
+import { tablesInTitle } from '../cells/table';
 import { keyOf } from '../cells/text';
 import { filled, type Row, type Sheet } from '../files/sheet';
 import { MAX_COLUMNS, MAX_TABLES } from '../limits';
+import { mend } from '../mend';
 import type { Report } from '../report';
 import { ROLES, type Role } from '../roles';
 import { guessColumns, type Column } from './columns';
@@ -33,6 +35,7 @@ export function findSections(sheet: Sheet, chosen: number[], report: Report): Se
     : split(sheet, chosen);
   if (bare.length > MAX_TABLES) throw badInput('import.tooManyTables');
   return bare.map((section) => {
+    mend(section.rows, 'cells', report);
     const rows = section.rows.filter((row) => filled(row).length > 1 && filled(row).some((cell) => /\d/.test(cell)));
     const wantsScale = report.answer('scale') !== undefined;
     return { ...section, columns: guessColumns(section.headings, rows, answeredRoles(section, report), wantsScale) };
@@ -69,7 +72,8 @@ function split({ rows }: Sheet, chosen: number[]): Bare[] {
 /** Inside a table, a row of words starts another only if it has a heading for addresses. */
 function isHeader({ cells }: Row, above: Bare): boolean {
   const score = headerScore(cells);
-  return above.headerRow === 0 ? score > 0 : score > 1 && cells.some((cell) => readHeading(cell)?.role === 'address');
+  const isFirst = above.headerRow === 0 && above.rows.filter((row) => looksLikeAddress(row.cells[0] ?? '')).length < 5;
+  return isFirst ? score > 0 : score > 1 && cells.some((cell) => readHeading(cell)?.role === 'address');
 }
 
 function isSubheader(cells: string[], headings: string[]): boolean {
@@ -131,9 +135,11 @@ export function checkColumnAnswers(sections: Section[], report: Report): void {
   }
 }
 
-/** 0: no register table. 1: its cells look like one. 2: its headings say that it is one. */
-export function rankOf({ columns }: Section): number {
+/** 0: no register table. 1: its cells look like one. 2: its headings or its title say that it is one. */
+export function rankOf({ columns, title }: Section): number {
   const address = columns.find(({ role, values }) => role === 'address' && values.length > 0);
   if (!address) return 0;
-  return address.ground !== 'cells' && columns.some(({ role }) => role === 'name') ? 2 : 1;
+  const isSaid =
+    address.ground !== 'cells' || (title.startsWith('#') && address.index === 0 && tablesInTitle(title).length > 0);
+  return isSaid && columns.some(({ role }) => role === 'name') ? 2 : 1;
 }

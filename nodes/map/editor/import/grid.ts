@@ -1,5 +1,5 @@
 // The file as a grid: a role above each column, and beside each row what became of it.
-import { checkbox, el, iconButton, note, plainButton, type Child } from '../../../../editor/dom';
+import { button, checkbox, el, iconButton, note, plainButton, type Child } from '../../../../editor/dom';
 import { t } from '../../../../editor/text';
 import type { MapField } from '../../../../lib/registers/field';
 import { ROLES } from '../../../../lib/tables/roles';
@@ -11,6 +11,7 @@ type Section = Parsed['grid']['sections'][number];
 
 const PAGE_ROWS = 100;
 const WIDEST_CELL = 20;
+const LISTED_FIELDS = 3;
 
 function summaryOf(field: MapField): string {
   const { table, address, type, length, bit, byte, order, scale, scaleFrom, offset, unit, min, max, labels, flags } =
@@ -35,12 +36,13 @@ function summaryOf(field: MapField): string {
 export class SourceGrid {
   private readonly scroll = el('div', 'rio-scroll');
   private readonly pager = el('div', 'rio-line');
+  private readonly offer = el('div', 'rio-line');
   private readonly filter = checkbox(t('import.onlyWarned'), () => this.turnTo(0));
   readonly element = el(
     'div',
     'rio-import-grid',
     this.scroll,
-    el('div', 'rio-line rio-footer', this.filter[0], this.pager),
+    el('div', 'rio-line rio-footer', this.filter[0], this.offer, this.pager),
   );
   private parsed: Parsed | undefined;
   private start = 0;
@@ -49,6 +51,7 @@ export class SourceGrid {
 
   clear(): void {
     this.parsed = undefined;
+    this.offer.replaceChildren();
     this.filter[1].checked = false;
   }
 
@@ -125,13 +128,17 @@ export class SourceGrid {
     const body = rows
       .filter(({ number }) => number !== headerRow)
       .map((row) => {
-        const field = fields[row.field ?? -1];
+        const own = fields.slice(row.field ?? 0, (row.field ?? 0) + (row.fieldCount ?? 0));
+        const lines = own
+          .slice(0, LISTED_FIELDS)
+          .map((field) => el('div', '', `${own.length > 1 ? `${field.name}: ` : ''}${summaryOf(field)}`));
+        const more = own.length > LISTED_FIELDS ? t('import.moreFields', { count: own.length - LISTED_FIELDS }) : '';
         const notes = (row.notes ?? []).map((reason) =>
           note(row.isSkipped ? 'error' : 'warning', row.isSkipped ? t('import.skippedRow', { reason }) : reason),
         );
         // The column of the names may be out of view.
-        const result = el('td', 'rio-import-result', field ? summaryOf(field) : '', ...notes);
-        result.title = field?.name ?? '';
+        const result = el('td', 'rio-import-result', ...lines, more, ...notes);
+        result.title = own.map(({ name }) => name).join('\n');
         return el(
           'tr',
           '',
@@ -158,13 +165,33 @@ export class SourceGrid {
     return el('td', 'rio-import-number', choose);
   }
 
-  private cell({ number, cells }: Row, index: number): HTMLElement {
-    const id = `cell:${number}:${index + 1}`;
+  private cell(row: Row, index: number): HTMLElement {
+    const { number, cells } = row;
+    const [one, all] = [`cell:${number}:${index + 1}`, `cells:${number}:${index + 1}`];
+    // A cell whose change was passed on to others goes on changing them.
+    const id = this.answers.get(all) === undefined ? one : all;
     const text = cells[index]?.replaceAll('\n', ' ') ?? '';
-    const box = textBox(id, t('import.cell', { row: number, column: index + 1 }), text, (value) =>
-      this.answers.set(id, value),
-    );
+    const box = textBox(one, t('import.cell', { row: number, column: index + 1 }), text, (value) => {
+      const count = this.answers.get(id) === undefined ? this.countAlike(row, index) : 0;
+      const changeAll = (): void => {
+        this.offer.replaceChildren();
+        this.answers.set(one, undefined);
+        this.answers.set(all, value);
+      };
+      this.offer.replaceChildren(count > 0 ? button('angle-double-down', t('import.alike', { count }), changeAll) : '');
+      this.answers.set(id, value);
+    });
     box.classList.toggle('rio-import-changed', this.answers.get(id) !== undefined);
     return Object.assign(box, { title: text, size: 1 });
+  }
+
+  /** The other rows of the table that have the same text in that column. Titles don't count. */
+  private countAlike(row: Row, index: number): number {
+    const isAlike = ({ number, section, cells }: Row): boolean =>
+      number !== row.number &&
+      section === row.section &&
+      (cells[index] ?? '') === (row.cells[index] ?? '') &&
+      cells.filter(Boolean).length > 1;
+    return this.parsed?.grid.rows.filter(isAlike).length ?? 0;
   }
 }

@@ -13,7 +13,7 @@ import { Questions } from './questions';
 
 const TYPING_PAUSE_MS = 300;
 /** These answers name rows and columns, which another sheet or separator numbers anew. */
-const BY_POSITION = /^(headerRow$|cell:|column:)/;
+const BY_POSITION = /^(headerRow$|cells?:|column:)/;
 
 /** Takes a pasted table or a file, and shows what it would become. The map changes only on request. */
 export class Importer {
@@ -99,7 +99,7 @@ export class Importer {
         id.startsWith('column:') &&
         other.replace(/\d+$/, '') === id.replace(/\d+$/, '') &&
         held === value &&
-        !/^(none|remarks)$/.test(held);
+        !/^(none|remarks|otherAddress)$/.test(held);
       if (isRival || (renumbers && BY_POSITION.test(other))) given.delete(other);
     }
     if (renumbers) this.grid.clear();

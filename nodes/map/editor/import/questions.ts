@@ -1,5 +1,5 @@
 // The panel beside the grid: where the table is, what is still open, and every other guess.
-import { button, el, note, type Child } from '../../../../editor/dom';
+import { button, checkbox, el, note, type Child } from '../../../../editor/dom';
 import { t } from '../../../../editor/text';
 import { menu, textBox } from './controls';
 import type { Answers, Parsed, Question } from './parsed';
@@ -57,18 +57,18 @@ export class Questions {
     const header = labelled(t('import.headerRow'), this.textBox('headerRow', t('import.headerRow'), used.join(',')));
     const headed = grid.sections.filter(({ headerRow }) => headerRow > 0);
     if (headed.length < 2) return [header];
-    const options = headed.map(({ headerRow, title, rowCount }) => ({
-      value: String(headerRow),
-      label: t('import.tableAt', { row: headerRow, count: rowCount, title }),
-    }));
-    const tables = menu(
-      'section',
-      t('import.table'),
-      [{ value: '', label: t('import.allTables') }, ...options],
-      this.answers.get('headerRow') ?? '',
-      (value) => this.answers.set('headerRow', value || undefined),
-    );
-    return [labelled(t('import.table'), tables), header];
+    const boxes = headed.map(({ headerRow, title, rowCount, isUsed }) => {
+      const others = used.filter((row) => row !== headerRow && row > 0);
+      const [label, box] = checkbox(t('import.tableAt', { row: headerRow, count: rowCount, title }), (isChecked) =>
+        this.answers.set('headerRow', [...others, ...(isChecked ? [headerRow] : [])].sort((a, b) => a - b).join()),
+      );
+      // One table is always used.
+      Object.assign(box, { checked: isUsed, disabled: isUsed && used.length === 1 });
+      box.dataset.question = `section:${headerRow}`;
+      return label;
+    });
+    const list = el('div', 'rio-import-tables', ...boxes);
+    return [el('div', 'rio-import-question', el('div', '', t('import.table')), list), header];
   }
 
   private question({ id, prompt, chosen, options }: Question, isAsked: boolean): HTMLElement {
