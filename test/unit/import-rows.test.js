@@ -121,12 +121,49 @@ describe('table import, rows that are not one value each', () => {
     ];
     const result = await read(tabs(HEADER, ...rows));
     assert.deepEqual(pick(result, 'byte'), ['high', 'low', undefined]);
-    assertWarns(result, /Row 4 .* speaks of a single byte/);
+    assertWarns(result, /Row 4 .* speaks of high and low parts/);
   });
 
   it('cuts the numbers and the type off in spaced text with no header', async () => {
     const text = '100  2  Sum uint32 since the start\n102 16  Tag String(32) free text\n118  1  Heat int16';
     assert.deepEqual(brief((await read(text)).fields), ['Sum 100 uint32', 'Tag 102 string', 'Heat 118 int16']);
+  });
+
+  it('joins a header of two lines in spaced text, and takes no sentence for one', async () => {
+    const text = [
+      'Register   Data    Signal     Remarks',
+      'Address    Type    Name',
+      '                              The decimal-version of this register-mapping',
+      '0x0010     u16     Version',
+      '0x0012     s32     Power',
+    ].join('\n');
+    assert.deepEqual(brief((await read(text)).fields), ['Version 16 uint16', 'Power 18 int32']);
+  });
+
+  it('reads the rows after an empty line in a Markdown table', async () => {
+    const document = '|Name|Address|FC|Type|\n|-|-|-|-|\n|A|0x0001|3|u16|\n\n|B|0x0002|3|u16|';
+    assert.deepEqual(brief(await clean(document)), ['A 1 uint16', 'B 2 uint16']);
+  });
+
+  it('reads addresses that start with letters, and coils that lost their zero', async () => {
+    const lettered = 'Name,Register,Type,FC\nA,R1,u16,3\nB,REG 0005,u16,3\nC,HR7 - HR8,u32,3';
+    assert.deepEqual(pick(await read(lettered, { base: '1', radix: '10' }), 'address'), [0, 4, 6]);
+    const coils = 'Name,Address,Type,FC\nA,400001,u16,FC=03\nB,16385,bit,"FC=01,05"';
+    assert.deepEqual(pick(await read(coils, { base: 'plc' }), 'address'), [0, 16384]);
+  });
+
+  it('takes decimals from the start of a remark, and asks about halves such as PowerH', async () => {
+    const table = 'Name,Address,Remarks\nPowerH,0,3Dec power\nPowerL,1,3Dec power';
+    const [field, other] = (await read(table, { halves: 'join' })).fields;
+    assert.deepEqual([field.name, field.type, field.scale, other], ['Power', 'uint32', 0.001, undefined]);
+  });
+
+  it('reads YAML that includes other files and says so, and where a switch is read back', async () => {
+    const file =
+      'modbus:\n  - switches:\n    - name: Fan\n      <<: !include fan.yaml\n      address: 3\n      verify: { address: 9 }';
+    const result = await read(file);
+    assert.deepEqual(brief(result.fields), ['Fan 3 bool', 'Fan state 9 bool']);
+    assertWarns(result, /includes others, which were not read: "<<: !include fan.yaml"/);
   });
 
   it('points out a register that only the text lists', async () => {
@@ -140,6 +177,8 @@ describe('table import, formulas with an offset', () => {
     [{ Remarks: '(X-400)/10' }, 0.1, -40],
     [{ Remarks: 'Outdoor; T = raw × 0.5 − 30' }, 0.5, -30],
     [{ Scale: 'raw/10 - 40' }, 0.1, -40],
+    [{ Remarks: '0~4000对应4~20mA' }, 0.004, 4],
+    [{ Remarks: 'Level (1000..5000 = 0..10 V)' }, 0.0025, -2.5],
     [{ Scale: '100 - 2 * x' }, -2, 100],
     [{ Scale: '1', formula: 'return (x + 100) / 10.0f;' }, 0.1, 10],
   ]) {

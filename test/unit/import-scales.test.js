@@ -44,7 +44,7 @@ describe('table import', () => {
     reads({ Unit: '1/min' }, { unit: '1/min' });
     reads({ Unit: '-', Scale: 'N/A' }, {});
     reads({ Name: 'Probe (0.1 °C)' }, { name: 'Probe (0.1 °C)', scale: 0.1, unit: '°C' });
-    for (const cell of ['in 1/10 degrees', '0-10000 = 0-100%', 'in deci-degrees'])
+    for (const cell of ['in 1/10 degrees', '0-10000 = 0-100', 'in deci-degrees'])
       flags({ Remarks: cell }, /not applied/);
     flags({ Format: 'FIX2' }, /"Format" was not used/);
     reads({ Scale: 'FIX2' }, { scale: 0.01 });
@@ -118,7 +118,7 @@ describe('table import', () => {
     }
     reads({ Remarks: 'P = raw * 10' }, { scale: 10 });
     reads({ Formula: 'U=DATA' }, { scale: 1 });
-    for (const cell of ['(T+40)*10', 'Data*PT*CT', '寄存器值=实际值×10', '实际值/10', 'T=N/16', '0~4095对应0~10V']) {
+    for (const cell of ['(T+40)*10', 'Data*PT*CT', '寄存器值=实际值×10', '实际值/10', 'T=N/16', '0~4095对应0~10']) {
       flags({ Remarks: cell }, /remark .* was not applied/);
     }
     for (const cell of ['RS232/485', 'Torque in N*m', 'Peak value*', 'Phase L1-L2']) reads({ Remarks: cell }, {});

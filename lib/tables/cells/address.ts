@@ -21,16 +21,19 @@ export interface AddressCell {
 const TABLE_DIGITS: Partial<Record<number, Table>> = { 0: 'coil', 1: 'discrete', 3: 'input', 4: 'holding' };
 const TABLE_LETTERS: Partial<Record<string, Table>> = { co: 'coil', di: 'discrete', ir: 'input', hr: 'holding' };
 
+const REGISTER_WORD = /(?:\br(?:eg(?:ister)?)?|%mw|#) ?(?=\d)/g;
+
 /** `radix` applies to numbers that carry no mark of their own. */
 export function readAddress(cell: string, radix = 10): AddressCell | undefined {
   if (radix === 10 && /^\d{1,6}$/.test(cell))
     return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
   const [, letters = '', rest] = /^(co|di|ir|hr)(?:il)?[ :_]?(\d.*)$/i.exec(cell) ?? [];
-  const inner = rest === undefined ? undefined : readAddress(rest, radix);
+  const inner = rest === undefined ? undefined : readAddress(rest.replaceAll(letters, ''), radix);
   if (inner) return { ...inner, table: TABLE_LETTERS[letters.toLowerCase()] };
   // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00. People write 3053-54 for 3053-3054.
   const term = termOf(cell)
     .toLowerCase()
+    .replace(REGISTER_WORD, '')
     .replace(/ ?\((?:dec(?:imal)?|十[進进][位制]|\d+ (?:reg|word)\w*)\)/, '')
     .replace(/^((\d{2,4})\d\d)-(\d\d)$/, '$1-$2$3')
     .replace(/([\da-f]) h\b/g, '$1h')
@@ -55,9 +58,9 @@ function readPiece(piece: string, radix: number): AddressNumber | undefined {
   return /^\d{1,10}$/.test(piece) ? { value: Number(piece), digits: piece.length } : undefined;
 }
 
-/** In either radix. A word such as "Dec" is none, and "CO2" and "DI1" are more likely names. */
+/** In either radix. A word such as "Dec" is none, and "CO2", "DI1" and "R1" are more likely names. */
 export const looksLikeAddress = cached(
-  (cell) => /^(?!co|di).*[\d０-９]/is.test(cell) && (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
+  (cell) => /^(?!co|di|r|#).*[\d０-９]/is.test(cell) && (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
 );
 
 /** Reads five or six digits as a PLC would: the first names the table. */

@@ -1,6 +1,6 @@
 // Takes the scale and the offset from a formula such as `(raw - 300) / 10`. The text is only read, and never run.
 import { rounded } from './number';
-import { RAW, RESULT } from './scale';
+import { RAW, RESULT, isUnit } from './scale';
 import { toAscii } from './text';
 
 /** The value is `scale × raw + offset`. */
@@ -59,4 +59,17 @@ export function readLinear(cell: string): Linear | undefined {
   const { scale, offset } = sum();
   const isRead = at === tokens.length && scale !== 0 && Number.isFinite(scale + offset);
   return isRead ? { scale: rounded(scale), offset: rounded(offset) } : undefined;
+}
+
+const SPAN = String.raw`(-?\d{1,9}(?:\.\d{1,9})?) ?(?:to|[-~…]|\.{2,3}) ?\+?(\d{1,9}(?:\.\d{1,9})?)`;
+const TWO_SPANS = new RegExp(
+  String.raw`(?<![\d.])${SPAN} ?(?:[~=→:(]|[-=]>|[對对][應应]|(?:corresponds|maps) to) ?${SPAN} ?([^\s\d().,;]+)`,
+);
+
+/** "0..4000 = 0..10 V": the raw range, and then the range with a unit. */
+export function readSpans(cell: string): (Linear & { unit: string }) | undefined {
+  const [, rawMin, rawMax, min, max, unit = ''] = TWO_SPANS.exec(toAscii(cell)) ?? [];
+  const scale = rounded((Number(max) - Number(min)) / (Number(rawMax) - Number(rawMin)));
+  const offset = rounded(Number(min) - Number(rawMin) * scale);
+  return isUnit(unit) && scale > 0 && scale < 1 ? { scale, offset, unit } : undefined;
 }

@@ -100,6 +100,7 @@ const CONVERSION = new RegExp(
     String.raw`\bdivi(?:ded?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled?\b ?(?:by|\()|\btenths|\bhundredths|\bdecimal places?|\b(?:deci|centi)[ -]|(?<![\d/])1 ?/ ?10+(?![\d/])|\d ?(?:to|[-~]) ?\d{1,9} ?(?:=|corresponds|maps|\( ?-?\d[^\s()]{0,9} ?(?:~|to))`,
     String.raw`\b(?:fa[ck]tor|gain)\W{1,3}10+\b|\b10+[ -]?(?:x|times|fach)\b|_x10+\b|\b10+ ?= ?1(?![\d=:])|\d\d (?:for|is|->|→) -?\d{1,9}\.\d|\be-\d\b|\bq\d\d?\.\d|fixed.point`,
     String.raw`(?:0x[\da-f]{2,8}|\d\d) \(-?\d{1,9}\.\d{1,9}\)|(?:indicated|represented|stored|sent|transmitted) as -?\d`,
+    String.raw`\b\d ?dec(?:imals?)?\b|\d(?: ?[^\s\d]{1,4})? ?[~=→:] ?-?\d{1,9} ?\.\.|\.\. ?\d{3,9} ?[~=→:(] ?-?\d`,
     String.raw`zehntel|hundertstel|nachkomma|geteilt|dividiert|multipliziert|делен\S{0,5} на|умнож|множител`,
     String.raw`[除乘]以|(?:[除乘]|放大|[擴扩]大|[縮缩]小) ?\d|[\d十百千] ?倍|位小[數数]|[十百千]分之|\d ?[對对][應应] ?-?\d`,
     String.raw`[*×÷] ?[\d.(]|(?:^|[\s=])x ?[\d.]|(?:^-?|${LETTER}) ?/ ?10+(?![\d/])|10 ?\^|(?<![a-z])${RAW} ?(?:[*×÷] ?\S|/ ?\d|- ?\d{2,}$)|${LETTER}=${LETTER}{1,20}/\d`,
@@ -145,6 +146,8 @@ const FACTOR_IN_WORDS = /(?:([/÷])|[×*]|(?<![a-z\d])x) ?(10+|0[.,]0*1)(?![\d/]
 export function factorInWords(cell: string): Scale | undefined {
   const words = toAscii(cell);
   const [found, second] = words.matchAll(FACTOR_IN_WORDS);
+  const decimals = found ? undefined : /(?:^|[(,;] ?)([1-4]) ?dec(?:imals?)?\b/i.exec(words)?.[1];
+  if (decimals) return { factor: Number(`1e-${decimals}`), form: 'decimals' };
   if (!found || second || NOT_A_FACTOR.test(words)) return undefined;
   const [before, after] = [words.slice(0, found.index), words.slice(found.index + found[0].length)];
   // "5/10" is a choice, "actual value/10" may run either way, and "raw/10 - 40" has an offset.

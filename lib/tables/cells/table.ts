@@ -34,7 +34,7 @@ function tablesOf(cell: string, isFunctionCode: boolean): Table[] | undefined {
 
   const codes = term
     .replace(/fc|read|write|input|\band\b|\bor\b|\b[rw]\b|[讀读寫写或和]/g, ' ')
-    .split(/[\s,.;:/()&+|、]+/)
+    .split(/[\s,.;:=/()&+|、]+/)
     .filter((part) => part !== '')
     .map((part) => Number(part.replace(/^(\w+)h$|^(0f)$/, '0x$1$2')));
   const tables = TABLES.filter((table) => codes.some((code) => FUNCTIONS[table].includes(code)));
@@ -46,7 +46,9 @@ function tablesOf(cell: string, isFunctionCode: boolean): Table[] | undefined {
 
 /** The tables that a title such as "Input registers (read only)" names. One about a holding tank names none. */
 export function tablesInTitle(title: string): Table[] {
-  const words = toAscii(title.slice(0, 200)).toLowerCase();
+  const words = toAscii(title.slice(0, 200))
+    .toLowerCase()
+    .replace(/ \(r[^)]*\)(?= reg)/, '');
   const isAboutTables =
     /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|coil reg|^\P{L}*input bits$|^\P{L}*(modbus )?(coils|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
   const codes = /^#.*?(?:\bfc|function(?: codes?)?|功能[碼码]) ?((?:(?:0x)?\d\d?[ ,/]*)+)/.exec(words)?.[1];

@@ -2,7 +2,7 @@
 import { badInput } from '../../errors';
 import { isNumeric, type MapField, type ValueType } from '../../registers/field';
 import { quote } from '../../text';
-import { readLinear } from '../cells/linear';
+import { readLinear, readSpans } from '../cells/linear';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
 import { factorInWords, isUnit, mentionsScale, readRange, readRemark, readScale, type Scale } from '../cells/scale';
@@ -75,7 +75,7 @@ function inColumns(entry: Entry, readScaleCell: ReadScaleCell): Stated {
   const scale = readScaleCell(cell);
   if (typeof scale === 'string') return { scaleFrom: scale, offset };
   if (scale ?? isUnit(cell)) return { scale, offset, unit: scale ? undefined : cell };
-  const linear = withOffset(entry, cell);
+  const linear = inArithmetic(entry, cell);
   if (linear) return linear;
   const guessed = guessedScale(entry, cell);
   if (guessed) return { scale: directed(guessed, entry.report), offset };
@@ -103,7 +103,7 @@ function inWords(entry: Entry, unit: string | undefined, columns: Stated): InWor
   const unclear = isUnitUnclear ? unit : texts.find((_, at) => remarks[at]?.isUnclear);
   const scales = [inUnit?.factor === 1 ? undefined : inUnit, ...remarks.map(({ scale }) => scale)];
   const isOpen = unclear && !stated && !scales.some(Boolean);
-  const linear = isOpen && !offset ? withOffset(entry, unclear) : undefined;
+  const linear = isOpen && !offset ? inArithmetic(entry, unclear) : undefined;
   const guessed = linear?.scale ?? (isOpen ? guessedScale(entry, unclear) : undefined);
   if (guessed) scales.push(guessed);
   else if (unclear && !offset) entry.warn('import.unclearRemark', { value: quote(unclear) });
@@ -126,13 +126,14 @@ function inFormula(entry: Entry): Pick<Conversion, 'scale' | 'offset' | 'scaleFr
   return read ?? {};
 }
 
-/** A formula with an offset, in the scale column or in a remark. */
-function withOffset(entry: Entry, words: string): Stated | undefined {
-  const linear = words
+/** A formula with an offset, or a raw range beside the scaled one, in the scale column or in a remark. */
+function inArithmetic(entry: Entry, words: string): Stated | undefined {
+  const formula = words
     .split(/[;\n]|, /)
     .map((clause) => readLinear(clause.trim()))
-    .find(Boolean);
-  if (!linear?.offset) return undefined;
-  entry.warn('import.formulaRead', { value: quote(words) });
-  return { scale: { factor: linear.scale }, offset: linear.offset };
+    .find((linear) => linear?.offset);
+  const spans = readSpans(words);
+  const linear = formula ?? spans;
+  if (linear) entry.warn('import.formulaRead', { value: quote(words) });
+  return linear && { scale: { factor: linear.scale, unit: spans?.unit }, offset: linear.offset };
 }

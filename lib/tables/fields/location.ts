@@ -30,7 +30,12 @@ export function locate(entry: Entry, numberings: Numbering[], hasTables: boolean
   if (!main) throw badInput('import.noAddress');
   const last = entry.cell('lastAddress');
   const written = last === '' ? cellOf(main) : `${cellOf(main)}-${last}`;
-  const found = readPlace(written, main);
+  // A spreadsheet strips the zero from coil 016385.
+  const isCoil = main.base.startsWith('plc') && entry.tables?.join() === 'coil' && /^[1-6]\d{4}$/.test(written);
+  const found = readPlace(
+    isCoil && main.column.values.some((cell) => cell.length === 6) ? `0${written}` : written,
+    main,
+  );
   if (!found) throw badInput('import.badAddress', { value: quote(written) });
   const { tables, span, part } = found;
   if (entry.source.format === 'workbook' && /^\d+\.1$/.test(written))
@@ -47,6 +52,8 @@ export function locate(entry: Entry, numberings: Numbering[], hasTables: boolean
 
   const stated = entry.tables;
   const disagree = stated && tables.length > 0 && !tables.some((table) => stated.includes(table));
+  if (!stated && !hasTables && tables.length > 0 && entry.cell('table') !== '')
+    entry.warn('import.badTable', { value: quote(entry.cell('table')) });
   if (disagree ?? (hasTables && entry.cell('table') !== '')) {
     // With an answer to stand in for the cell, the row only gets a warning.
     const key = disagree ? 'import.tablesDisagree' : 'import.badTable';

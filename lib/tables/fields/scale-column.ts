@@ -13,7 +13,7 @@ type Direction = Answer<'scale'>;
 
 const HEADINGS: Record<Direction, RegExp> = {
   divide: /divi|除/i,
-  decimals: /decimal|小[數数]/i,
+  decimals: /decimal|^dec\b|小[數数]/i,
   exponent: /exponent|power of|指[數数]/i,
   multiply: /multipl|resolution|乘|解析度|分辨率/i,
 };

@@ -16,7 +16,8 @@ type Shape = Pick<MapField, 'type' | 'length' | 'bit' | 'byte'>;
 
 const SIZE_IN_REMARK = /\bu?int(?:eger)? ?(32|64)|\b(32|64)[ -]?bit/i;
 const TYPE_IN_WORDS = /\b(?:ascii|bcd|float(?:32)?(?! (?:volt|charg|switch|time|mode)))\b/i;
-const ONE_BYTE = /\b(?:high|upper|hi)[ -]?(?:byte|8)\b|\(MSB\)|高 ?(?:字[节節]|位元組|8 ?位|八位)/i;
+const PART_OF_VALUE =
+  /\bhigh (?:16|word).{1,60}\blow (?:16|word)|\b(?:high|upper|hi)[ -]?(?:byte|8)\b|\(MSB\)|高 ?(?:字[节節]|位元組|8 ?位|八位)/i;
 const NEGATIVE = /(?<!non-|not |never )\bnegative(?: ?[=:]| (?:value|when|if|means|for|is)|$)|[負负][數数值]/i;
 const BITS = /^(?:bits? ?|b)?(\d\d?)(?:\.0+| ?(?:-|~|\.\.|:|to) ?(?:bit ?|b)?(\d\d?))?$/i;
 
@@ -60,8 +61,8 @@ export function shapeOf({ entry, span, part: inAddress }: Location, table: Table
 function doubtType(entry: Entry, type: ValueType): void {
   if (entry.source.style.isProgram) return;
   const texts = [entry.name, ...entry.remarks];
-  const packed = widthOf({ type }) === 1 && texts.find((each) => ONE_BYTE.test(each) && !orderInText(each));
-  if (packed) entry.warn('import.oneByte', { value: quote(packed) });
+  const packed = widthOf({ type }) === 1 && texts.find((each) => PART_OF_VALUE.test(each) && !orderInText(each));
+  if (packed) entry.warn('import.partOfValue', { value: quote(packed) });
   const inUnit = /^(ascii|bcd)$/i.exec(entry.cell('unit'))?.[0];
   const words = inUnit ?? (entry.cell('type') ? undefined : texts.find((each) => TYPE_IN_WORDS.test(each)));
   if (words && isInteger(type) && entry.report.answer('halves') !== 'join')

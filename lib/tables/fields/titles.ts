@@ -1,16 +1,17 @@
 // What titles and footnotes say of the rows.
 import type { Table } from '../../registers/field';
 import { quote, type TextKey } from '../../text';
+import { looksLikeAddress } from '../cells/address';
 import { mentionsScale } from '../cells/scale';
 import { tablesInTitle } from '../cells/table';
-import { signInText } from '../cells/type';
+import { readType, signInText } from '../cells/type';
 import { filled, type Row, type Sheet } from '../files/sheet';
-import { rankOf, type Section } from '../guess/sections';
+import { mayHoldRegisters, rankOf, type Section } from '../guess/sections';
 import { MAX_REMARK_LENGTH } from '../limits';
 import type { Report } from '../report';
 
 const COUNTS_FROM_ONE = /\b(?:1|one)[ -](?:based|indexed)|\bbase 1\b|\b(?:subtract|minus) (?:1|one)\b/i;
-const LISTS_REGISTER = /^(?:[-+] )?(?:reg(?:ister)? )?(?:0x[\da-f]{4}|[0134]\d{4})\b ?[-–:=] ?\p{L}/iu;
+const LISTS_REGISTER = /^(?:[-+] )?(?:reg(?:ister)? )?(?:0x[\da-f]{4}|[0134]\d{4})\b ?[-–:] ?\p{L}/iu;
 const MAX_NOTES = 3;
 const MAX_TITLE_LENGTH = 80;
 
@@ -36,18 +37,28 @@ export function tablesByTitle({ name, rows }: Sheet): Map<Row, Table | undefined
   );
 }
 
-/** Points out the text, and the rows of tables that list no registers, that may change a value or list one more. */
+/** Points out what stands outside the tables in use, and may change a value or list one more. */
 export function warnOfNotes({ rows }: Sheet, unused: Section[], report: Report): void {
-  const others = new Set(unused.flatMap((section) => (rankOf(section) === 0 ? section.rows : [])));
+  // Those that list registers have a warning of their own, or the user has left them out.
+  const isChosen = report.given('headerRow') ?? report.given('sheet');
+  const isKnown = (section: Section): boolean => (isChosen ? rankOf(section) > 0 : mayHoldRegisters(section));
+  const others = new Set(unused.flatMap((section) => (isKnown(section) ? [] : section.rows)));
   const notes = rows.map((row) => ({
     row: row.number,
     words: others.has(row) ? filled(row).join(' ').slice(0, MAX_REMARK_LENGTH) : noteOf(row),
-    isText: row.mark === 'text',
+    isOutside: row.mark === 'text' || others.has(row),
   }));
   const warn = (key: TextKey, matters: (note: (typeof notes)[number]) => unknown): void => {
     for (const { row, words } of notes.filter((note) => note.words && matters(note)).slice(0, MAX_NOTES))
       report.warn(key, { row, value: quote(words) });
   };
   warn('import.tableNote', ({ words }) => mentionsScale(words) || COUNTS_FROM_ONE.test(words) || signInText(words));
-  warn('import.registerInText', ({ words, isText }) => isText && LISTS_REGISTER.test(words));
+  warn('import.registerInText', ({ words, isOutside }) => isOutside && listsRegister(words));
+}
+
+function listsRegister(line: string): boolean {
+  const words = line.split(/[\s|(),]+/).filter(Boolean);
+  const hasType = words.some((word) => /\d|^(float|real|bool)$/i.test(word) && readType(word));
+  const isRow = hasType || line.split('|').length > 3;
+  return LISTS_REGISTER.test(line) || (isRow && words.slice(0, 3).some(looksLikeAddress));
 }

@@ -8,9 +8,15 @@ import type { Draft } from './entry';
 const HALF =
   /[ ,_(-]+(?:(h|hi|high)|l|lo|low)(?: ?(?:word|16 ?bits?))?\)?$|[(（]?(?:(高)|低)(?:16)?[位字]\S?[)）]?$|[ ,(]+(?:(старш)|младш)\S+ слово\)?$/i;
 
+const spaced = (label: string): string => label.replace(/(?<=[a-z])(?=(H|L|Hi|Lo|High|Low)$)/, ' ');
+
 /** "Energy H" and "Energy L" may be one 32-bit value, or two limits. */
 export function joinHalves(drafts: Draft[], report: Report): Draft[] {
-  const labelsOf = ({ entry }: Draft): string[] => entry.cells.filter((cell) => cell.length < 100 && HALF.test(cell));
+  const labelsOf = ({ entry }: Draft): string[] =>
+    entry.cells
+      .filter((cell) => cell.length < 100)
+      .map(spaced)
+      .filter((cell) => HALF.test(cell));
   const isHigh = (label: string): boolean => HALF.exec(label)?.slice(1).some(Boolean) === true;
   const arePair = (a: string, b: string): boolean =>
     isHigh(a) !== isHigh(b) && a.replace(HALF, '') === b.replace(HALF, '');
@@ -22,7 +28,7 @@ export function joinHalves(drafts: Draft[], report: Report): Draft[] {
     if (label === undefined || report.choose('halves', 'apart', label) === 'apart') return true;
     const [high, low] = isHigh(label) ? [first.field, second.field] : [second.field, first.field];
     Object.assign(first.field, {
-      name: first.field.name.replace(HALF, '') || first.field.name,
+      name: spaced(first.field.name).replace(HALF, '') || first.field.name,
       type: /float|\breal\b|浮[點点]/i.test(first.entry.remarks.join())
         ? 'float32'
         : high.type === 'int16'

@@ -47,7 +47,15 @@ function entitiesOf(entry: Settings, platform: string, hub: string): Entity[] {
     formula: settingsAsText(entry, NOT_IMPORTED),
   };
   const device = `${hub} ${decimalOf(entry.slave ?? entry.device_address) || '1'}`;
-  if (!entry.target_temp_register) return [{ device, cells }];
   const target = { name: `${cells.name} target`, table: 'holding', address: decimalOf(entry.target_temp_register) };
-  return [cells, { ...cells, ...target }].map((own) => ({ device, cells: own }));
+  // A switch may be read back at another address.
+  const [verify] = listOf(entry.verify);
+  const state = {
+    name: `${cells.name} state`,
+    table: textOf(verify?.input_type) || table,
+    address: decimalOf(verify?.address),
+    labels: '',
+  };
+  const others = [target, state].filter(({ address }, at) => address !== '' && (at === 0 || address !== cells.address));
+  return [{}, ...others].map((own) => ({ device, cells: { ...cells, ...own } }));
 }

@@ -34,7 +34,8 @@ async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
   const isCut = report.answer('separator') !== undefined;
   const isDocument = !isCut && isMarkdown(lines);
   // Settings take several lines for a register.
-  const settings = isCut || isDocument ? undefined : await readSettings(lines.join('\n').replaceAll('\u00a0', ' '));
+  const settings =
+    isCut || isDocument ? undefined : await readSettings(lines.join('\n').replaceAll('\u00a0', ' '), report);
   if ((settings?.rows ?? lines).length > MAX_LINES) throw badInput('import.tooManyRows');
   return settings ?? (isDocument ? readMarkdown(lines) : readSeparated(lines, report));
 }

@@ -14,7 +14,9 @@ export function readMarkdown(lines: string[]): Sheet {
   let isInTable = false;
   const rows = lines.map((line, index): Row => {
     const isHeader = !isInTable && isRule(lines[index + 1]);
-    isInTable = line.includes('|') && (isInTable || isHeader);
+    // An empty line ends a table, unless its rows plainly go on.
+    const goesOn = line.trim() === '' && lines[index + 1]?.startsWith('|') === true && !isRule(lines[index + 2]);
+    isInTable = (line.includes('|') || goesOn) && (isInTable || isHeader);
     if (!isInTable) return { number: index + 1, cells: [plain(line.replace(/^\s*\* /, ''))], mark: 'text' };
     const cells = line
       .trim()

@@ -1,9 +1,11 @@
 // The settings files of other programs. Those of Home Assistant, ESPHome and ioBroker become grids.
 import { badInput } from '../../errors';
 import { MAX_FIELDS } from '../../registers/field';
+import { quote } from '../../text';
 import { isRecord } from '../../values';
 import { lookUp } from '../cells/text';
 import { MAX_SETTINGS } from '../limits';
+import type { Report } from '../report';
 import { listOf, textOf, type Entity } from './entity';
 import { esphomeEntities } from './esphome';
 import { homeAssistantEntities } from './home-assistant';
@@ -26,16 +28,21 @@ const TOOLS = {
 const IOBROKER_LISTS = { coils: 'coil', disInputs: 'discrete', inputRegs: 'input', holdingRegs: 'holding' };
 
 /** Undefined if the text is no settings file. */
-export async function readSettings(source: string): Promise<Sheet | undefined> {
+export async function readSettings(source: string, report: Report): Promise<Sheet | undefined> {
   const [tool, syntax] = [lookUp(TOOLS, source), lookUp(SYNTAXES, source)];
   if (tool && (syntax || tool === 'openHAB')) throw badInput('import.otherTool', { tool });
   if (!syntax) return undefined;
-  const root = syntax === 'JSON' || syntax === 'YAML' ? await parse(source, syntax) : undefined;
+  const root =
+    syntax === 'JSON' || syntax === 'YAML'
+      ? await parse(source.replace(/<<: *(?=!include)/g, 'included: '), syntax)
+      : undefined;
   const registers = ioBrokerRegisters(root);
   if (registers.length > 0) return { name: '', rows: numbered(tableOf(registers)), format: 'workbook' };
 
   const entities = [...esphomeEntities(root), ...homeAssistantEntities(root)];
   if (entities.length === 0) throw badInput('import.otherFormat', { format: syntax });
+  const [included] = /^[^#\n]*!include.*/m.exec(source) ?? [];
+  if (included) report.warn('import.included', { value: quote(included.trim()) });
   // A map is for one device, so each device is a table of its own.
   const devices = [...new Set(entities.map(({ device }) => device))];
   const rows = devices.flatMap((device) => [

@@ -24,7 +24,8 @@ interface Way {
 }
 
 const PHRASES = /\S+(?: \S+)*/g;
-const WORDS = /\S+/g;
+/** "32 ~ 37" is one word. */
+const WORDS = /(?:(?<!\S)\d\w* ~ (?=\d))?\S+/g;
 const MAX_WORDS = 60;
 /** How many words a cell may have that is not free text. */
 const TERM_LENGTHS = [1, 2, 3];
@@ -40,6 +41,8 @@ export function cutAtSpaces(lines: string[]): Row[] {
   const hasGaps = lines.filter((line) => /\S\s{2,}\S/.test(line)).length > lines.length / 3;
   let columns: Column[] = [];
   let above: string[] | undefined;
+  /** The line above, if it is a header. */
+  let header: string[] | undefined;
   let rowCount = 0;
 
   function cellsOf(line: string): string[] {
@@ -55,17 +58,42 @@ export function cutAtSpaces(lines: string[]): Row[] {
     if (words.length > MAX_WORDS) return textsOf(phrases);
     const hasAddress = words.some(({ text }) => looksLikeAddress(text));
     const headings = headingsOf(phrases, hasAddress && columns.length > 0 ? [] : words);
+    if (headings && header && hasGaps && goesOn(headings, columns)) {
+      columns = columns.map((column) =>
+        columnOf({
+          ...column,
+          text: textsOf([column, ...headings.filter((piece) => overlap(piece, column))]).join(' '),
+        }),
+      );
+      header.splice(0, Infinity, ...textsOf(columns));
+      return [];
+    }
     const named = headings?.map(columnOf);
     // A list of codes amid the registers has a header of its own, which is not theirs.
     if (named && (rowCount < 5 || named.some(({ role }) => role === 'address'))) columns = named;
     if (looksLikeAddress(words[0]?.text ?? '')) rowCount++;
-    if (headings ?? !hasAddress) return textsOf(headings ?? phrases);
+    header = headings && textsOf(headings);
+    if (header ?? !hasAddress) return header ?? textsOf(phrases);
     if (columns.length === 0) return hasGaps ? phrases.flatMap(cutPhrase) : textsOf(joinWords(words));
     const isRow = columns.some(({ role }, at) => role === 'address' && looksLikeAddress(placed?.[at] ?? ''));
     if (placed && isRow) return (above = placed);
     return (above = phrases.length === columns.length ? textsOf(phrases) : spread(words, columns, phrases.length > 1));
   }
-  return lines.map((line, index) => ({ number: index + 1, cells: cellsOf(line) }));
+  return lines.map((line, index) => ({
+    number: index + 1,
+    cells: cellsOf(
+      line.replace(/(?<=\S\s)-{3,}(?=\s+\S)|(?<=[\p{L})] )--(?= \p{L})(?=.*---)/gu, (dashes) =>
+        ' '.repeat(dashes.length),
+      ),
+    ),
+  }));
+}
+
+const overlap = (one: Piece, other: Piece): boolean => one.start < other.end && one.end > other.start;
+
+/** The second line of a header has each of its words below one heading. */
+function goesOn(pieces: Piece[], columns: Column[]): boolean {
+  return pieces.every((piece) => columns.filter((column) => overlap(piece, column)).length === 1);
 }
 
 /** The cells, if each phrase starts just where a heading does. */
@@ -76,7 +104,12 @@ function underHeadings(phrases: Piece[], columns: Column[]): string[] | undefine
 
 /** Wide gaps set the headings apart, unless only single words bring out the one for the addresses. */
 function headingsOf(phrases: Piece[], words: Piece[]): Piece[] | undefined {
-  const headers = [phrases, joinHeadings(words)].filter((pieces) => headerScore(textsOf(pieces)) > 1);
+  // A sentence is no header, although some of its words hint at a column.
+  const isWordy = (pieces: Piece[]): boolean =>
+    pieces.length > 2 && !pieces.some(({ text }) => readHeading(text)?.isExact);
+  const headers = [phrases, joinHeadings(words)].filter(
+    (pieces) => headerScore(textsOf(pieces)) > 1 && !isWordy(pieces),
+  );
   return headers.find((pieces) => pieces.some(({ text }) => readHeading(text)?.role === 'address')) ?? headers[0];
 }
 

@@ -66,10 +66,13 @@ export function guessColumns(
 
   // A program's `offset` is always the value's.
   const isProgram = headings.includes('offset') && (headings.includes('table') || headings.includes('_address'));
+  const areDigits = (values: string[]): boolean =>
+    new Set(values).size < values.length && values.every((cell) => cell.length === 1);
+  change('address', 'scale', ({ heading, values }) => /^dec/i.test(heading) && areDigits(values));
   if (!isProgram) checkAddresses(columns, sample);
   change('length', 'address', ({ heading, values }) => {
     const isTooLong = (cell: string): boolean => parseInt(cell) > MOST_READ_REGISTERS;
-    return !find('address') && (/^reg/i.test(heading) || shareOf(values, isTooLong) > 0.6);
+    return !find('address') && (/^reg\S*$/i.test(heading) || shareOf(values, isTooLong) > 0.6);
   });
   change(
     'bit',
@@ -161,7 +164,8 @@ function chooseNames(columns: Candidate[], rowCount: number): void {
 /** "Hex" may head something else than the address again, and "Offset" may head just that. */
 function checkAddresses(columns: Candidate[], rows: Row[]): void {
   const addresses = columns.filter(({ role }) => role === 'address');
-  const main = addresses.find(({ heading, ground }) => ground !== 'word' && /add?r|址/i.test(heading)) ?? addresses[0];
+  const headed = addresses.filter(({ heading, ground }) => ground !== 'word' && /add?r|址/i.test(heading));
+  const main = headed.find(({ heading }) => /modbus/i.test(heading)) ?? headed[0] ?? addresses[0];
   const goesUp = (cell: string, at: number, all: string[]): boolean => at === 0 || Number(cell) > Number(all[at - 1]);
   for (const column of columns.filter((other) => other !== main && other.ground !== 'answer')) {
     const { role, values } = column;

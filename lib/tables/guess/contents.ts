@@ -1,4 +1,4 @@
-import { looksLikeAddress } from '../cells/address';
+import { looksLikeAddress, readAddress } from '../cells/address';
 import { readAccess } from '../cells/meaning';
 import { readNumber } from '../cells/number';
 import { readOrder } from '../cells/order';
@@ -15,7 +15,7 @@ export const isWords = (cell: string): boolean => /\p{L}/u.test(cell) && !looksL
 export const FITS: Partial<Record<Heading, (cell: string) => unknown>> = {
   name: isWords,
   subject: isWords,
-  address: looksLikeAddress,
+  address: (cell) => looksLikeAddress(cell) || (/^[r#]/i.test(cell) && readAddress(cell)),
   lastAddress: looksLikeAddress,
   table: (cell) => readTables(cell, true),
   type: readType,

@@ -42,7 +42,7 @@ const EXACT = {
   scaledMax: '(scaled|eng)(high|max)',
   invalid: 'invalid(value|marker)?|nan(value)?|nullvalue|nodata|(無效|无效)值?',
   bit: '(start)?bit(no|nr|number|index|position|offset)?|byte|位元?|位號|位号|位偏移',
-  lastAddress: '(end|last)(address|addr|register|reg)|(address|addr|register|reg)?end|(結束|结束)(位址|地址)',
+  lastAddress: '(modbus)?(end|last)(address|addr|register|reg)|(address|addr|register|reg)?end|(結束|结束)(位址|地址)',
   address:
     '(modbus|plc|protocol|pdu|wire|modicon|start|starting|holding|input|data|point|relative|offset|logical|physical|hex|dec|decimal|base[01]|[01]based|zerobased|onebased){0,3}(register|reg|address|addr|adr)(address|addr|number|num|nr|no|id|index|offset)?(in)?(hex|hexadecimal|dec|decimal|base[01]|[01]based){0,2}|.{0,9}(位址|地址|アドレス|주소)|(暫存器|寄存器)(編號|编号|號|号)?|(pdu|protocol)(offset|index)|hex|hexadecimal|dec|decimal|plc|modicon|(十|十六|10|16)(進位|進制|进制)|(register)?adresse|адрес|регистр',
   other:

@@ -143,3 +143,8 @@ export function rankOf({ columns, title }: Section): number {
     address.ground !== 'cells' || (title.startsWith('#') && address.index === 0 && tablesInTitle(title).length > 0);
   return isSaid && columns.some(({ role }) => role === 'name') ? 2 : 1;
 }
+
+export function mayHoldRegisters(section: Section): boolean {
+  const { columns, rows, title } = section;
+  return rankOf(section) > 0 && ((columns.length > 2 && rows.length > 2) || tablesInTitle(title).length > 0);
+}

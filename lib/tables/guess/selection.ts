@@ -2,7 +2,7 @@ import { badInput } from '../../errors';
 import { quote, text } from '../../text';
 import type { Sheet } from '../files/sheet';
 import type { Report } from '../report';
-import { checkColumnAnswers, findSections, rankOf, type Section } from './sections';
+import { checkColumnAnswers, findSections, mayHoldRegisters, rankOf, type Section } from './sections';
 
 export interface Selection {
   sheet: Sheet;
@@ -30,8 +30,7 @@ export function select(sheets: Sheet[], report: Report): Selection {
     chosen.length > 0 ? sections.filter((section) => chosen.includes(section.headerRow)) : likeliest(sections);
   checkColumnAnswers(used, report);
   for (const section of chosen.length > 0 ? [] : sections) {
-    const mayHoldRegisters = rankOf(section) > 0 && section.columns.length > 2 && section.rows.length > 2;
-    if (mayHoldRegisters && !used.includes(section))
+    if (mayHoldRegisters(section) && !used.includes(section))
       report.warn('import.tableLeftOut', { row: section.headerRow || 1 });
   }
   if (sheet.format === 'settings' && used.length > 1) report.warn('import.severalDevices');
