@@ -67,6 +67,10 @@ export function questionOf(id: QuestionId, chosen: string): Question {
   return { id, prompt: text(`import.ask.${id}`), chosen, options };
 }
 
+function promptOf({ prompt }: Question, doubt?: string | false): Text {
+  return doubt ? text('import.about', { prompt, value: quote(doubt) }) : prompt;
+}
+
 /** Holds the answers of one import, and collects what it has to ask and to warn of. */
 export class Report {
   /** What the file leaves open, and what was answered. */
@@ -105,8 +109,12 @@ export class Report {
   /** Gives the answer, or else the guess. With `doubt`, the cell or heading that leaves it open, the question is asked. */
   choose<Id extends QuestionId>(id: Id, guess: Answer<Id>, doubt?: string | false): Answer<Id> {
     const chosen = this.answer(id) ?? guess;
-    const isListed = this.questions.has(id) || (this.choices.has(id) && typeof doubt !== 'string');
-    if (!isListed) this.offer(questionOf(id, chosen), doubt);
+    const [asked, settled] = [this.questions.get(id), this.choices.get(id)];
+    const isOpen = typeof doubt === 'string';
+    if (!asked && (isOpen || !settled)) this.offer(questionOf(id, chosen), doubt);
+    // The guess that is shown may not be this row's.
+    else if (settled && settled.chosen !== chosen) settled.chosen = '';
+    else if (isOpen && asked?.chosen !== chosen) this.warnOfGuess(questionOf(id, chosen), doubt);
     return chosen;
   }
 
@@ -120,7 +128,7 @@ export class Report {
 
   /** Each question is asked once, and has a warning until it is answered. */
   offer(question: Question, doubt?: string | false): void {
-    const { id, prompt, chosen, options } = question;
+    const { id } = question;
     if (this.questions.has(id)) return;
     const isAnswered = this.given(id) !== undefined;
     if (!isAnswered && typeof doubt !== 'string') {
@@ -128,10 +136,17 @@ export class Report {
       return;
     }
     this.choices.delete(id);
-    const asked = doubt ? text('import.about', { prompt, value: quote(doubt) }) : prompt;
-    this.questions.set(id, { ...question, prompt: asked });
+    this.questions.set(id, { ...question, prompt: promptOf(question, doubt) });
+    if (!isAnswered) this.warnOfGuess(question, doubt);
+  }
+
+  /** Once for each guess. */
+  private warnOfGuess(question: Question, doubt?: string | false): void {
+    const { id, chosen, options } = question;
     const choice = options.find(({ value }) => value === chosen)?.label ?? chosen;
-    if (!isAnswered) this.warn('import.assumed', { prompt: asked, choice });
+    const key = JSON.stringify([id, chosen]);
+    if (!this.general.has(key))
+      this.general.set(key, text('import.assumed', { prompt: promptOf(question, doubt), choice }));
   }
 
   warn(key: TextKey, params: Text['params'] = {}): void {

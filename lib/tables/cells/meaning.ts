@@ -10,11 +10,12 @@ const ACCESS: Record<Access, RegExp> = {
 
 export const readAccess = cached((cell) => lookUp(ACCESS, keyOf(/\((r?\/?w?)\)$/i.exec(cell)?.[1] ?? cell)));
 
+const TIMES_OF_DAY = /\d:\d\d ?(?:\.{2,3}|[-~–…]|to) ?\d\d?:\d\d/;
 const PAIR_START = /(?:^|[\s;,|、])(bit ?|b)?(-?\d{1,10}|0x[\da-f]{1,8})(?: ?[=:] ?| - (?=\p{L}))/giu;
 
 /** Reads "0=Off; 1=On" as labels, and "Bit 0: overheated, Bit 1: ..." as flags. */
 export function readNames(cell: string, fewest = 2): { labels?: Names; flags?: Names } | undefined {
-  if (!/[=:＝：–-]/.test(cell)) return undefined;
+  if (!/[=:＝：–-]/.test(cell) || TIMES_OF_DAY.test(cell)) return undefined;
   // "Mode (0=Off; 1=On)" has its list in brackets.
   const words = toAscii(cell).replace(/^[^(=:]*\((\w+ ?[=:].*)\)\.?$/s, '$1');
   const starts = [...words.matchAll(PAIR_START)];

@@ -5,7 +5,7 @@ const NAMES: Record<Table, RegExp> = {
   coil: /(?<![a-z])coils?(?![a-z])|discrete[ _]?out|線圈|线圈|コイル/,
   discrete: /discrete(?![ _]?out)|input[ _]?(status|bits)|離散|离散/,
   input: /(?<!discrete[ _-]?)input[ _-]?reg|[輸输]入(暫存器|寄存器)|入力レジスタ/,
-  holding: /holding|保持/,
+  holding: /holding|hold[ _]?reg|保持/,
 };
 const SHORT_NAMES: Record<Table, RegExp> = {
   coil: /^(0x|0x{4,5}|do|co?)$/,
@@ -50,7 +50,7 @@ export function tablesInTitle(title: string): Table[] {
     .toLowerCase()
     .replace(/ \(r[^)]*\)(?= reg)/, '');
   const isAboutTables =
-    /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|coil reg|^\P{L}*input bits$|^\P{L}*(modbus )?(coils|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
+    /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|coil reg|^\P{L}*input bits$|^\P{L}*(modbus )?(coils|coil$|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
   const codes = /^#.*?(?:\bfc|function(?: codes?)?|功能[碼码]) ?((?:(?:0x)?\d\d?[ ,/]*)+)/.exec(words)?.[1];
   const named = isAboutTables.test(words)
     ? TABLES.filter((table) => NAMES[table].test(words))

@@ -43,6 +43,7 @@ const KINDS = {
 };
 /** The letters of Python's `struct`, in which a capital is unsigned. */
 const STRUCT = { int16: /h/i, int32: /[il]/i, int64: /q/i, float16: /e/, float32: /f/, float64: /d/ };
+const BYTES = { high: /^(msb|hi|high|upper)(byte)?$/, low: /^(lsb|lo|low|lower)(byte)?$/ };
 const UNSIZED = /^((un)?signed|u?int|(un|)(signed)?int(eger)?|([有無无]符?[號号])?(整?[數数型])?)$/;
 
 export const readType = cached((cell): StatedType | undefined => {
@@ -56,6 +57,8 @@ export const readType = cached((cell): StatedType | undefined => {
   if (packed) return { type: packed, order: end === '<' ? 'DCBA' : 'ABCD' };
 
   const key = keyOf(term);
+  const byte = key.endsWith('byte') && lookUp(BYTES, key);
+  if (byte) return { type: 'uint8', part: byte };
   const length = /^(?:string|str|ascii|utf8|chars?|字串|字符串)(\d{1,3})(?:bytes?|chars?)?$/.exec(key)?.[1];
   if (length) return { type: 'string', length: Number(length) };
   if (/^bits(16|32)$/i.test(term)) return readPlain(`uint${term.slice(4)}`);
@@ -83,7 +86,7 @@ function readCompound(key: string, term: string): StatedType | undefined {
     if (!head) continue;
     const tail = key.slice(cut);
     if (term.includes('(') && readPlain(tail)?.type === head.type) return { type: head.type };
-    const byte = lookUp({ high: /^(msb|hi|high|upper)(byte)?$/, low: /^(lsb|lo|low|lower)(byte)?$/ }, tail);
+    const byte = lookUp(BYTES, tail);
     if (byte && head.type.endsWith('int8')) return { type: head.type, part: byte };
     // ESPHome ends a type with _R for "low word first".
     const order = /_r$/i.test(term) && tail === 'r' ? 'CDAB' : /^\d/.test(tail) ? undefined : readOrder(tail);

@@ -26,7 +26,7 @@ export function findEntries(source: Source, titles: Map<Row, Table | undefined>)
   for (const [index, row] of rows.entries()) {
     const written = new Entry(source, row.number, cellsOf(row, source), byHeading ?? titles.get(row));
     const entry = completed(written, entries.at(-1));
-    if (row.mark === 'moved') entry.warn('import.moved');
+    if (row.mark === 'short' || row.mark === 'moved') entry.warn(`import.${row.mark}`);
     const [value, note] = [entry.cell('labels'), noteOf(row)];
     const fault = row.mark === 'broken' ? 'import.openQuote' : faultOf(entry);
     if (fault === 'import.noAddress' && entry.name !== '' && /^\d+$/.test(value)) {

@@ -10,8 +10,9 @@ import { mayHoldRegisters, rankOf, type Section } from '../guess/sections';
 import { MAX_REMARK_LENGTH } from '../limits';
 import type { Report } from '../report';
 
-const COUNTS_FROM_ONE = /\b(?:1|one)[ -](?:based|indexed)|\bbase 1\b|\b(?:subtract|minus) (?:1|one)\b/i;
-const LISTS_REGISTER = /^(?:[-+] )?(?:reg(?:ister)? )?(?:0x[\da-f]{4}|[0134]\d{4})\b ?[-–:] ?\p{L}/iu;
+const SHIFTS_ADDRESSES =
+  /\b(?:1|one)[ -](?:based|indexed)|\bbase 1\b|\b(?:subtract|minus) (?:1|one)\b|(?:base address|基地址)\W{1,3}(?:0x)?0*[1-9a-f][\da-f]*\b/i;
+const LISTS_REGISTER = /^(?:[-+] )?(?:reg(?:ister)? )?(?:0x[\da-f]{4}|[0134]\d{4})\b ?[-–:]? ?\p{L}/iu;
 const MAX_NOTES = 3;
 const MAX_TITLE_LENGTH = 80;
 
@@ -52,7 +53,7 @@ export function warnOfNotes({ rows }: Sheet, unused: Section[], report: Report):
     for (const { row, words } of notes.filter((note) => note.words && matters(note)).slice(0, MAX_NOTES))
       report.warn(key, { row, value: quote(words) });
   };
-  warn('import.tableNote', ({ words }) => mentionsScale(words) || COUNTS_FROM_ONE.test(words) || signInText(words));
+  warn('import.tableNote', ({ words }) => mentionsScale(words) || SHIFTS_ADDRESSES.test(words) || signInText(words));
   warn('import.registerInText', ({ words, isOutside }) => isOutside && listsRegister(words));
 }
 

@@ -4,7 +4,7 @@ import { readSign, readType, type StatedType } from '../cells/type';
 import type { Entry } from './entry';
 
 const MAX_QUESTIONS = 100;
-const ANSWERS = [...TYPES.filter((type) => type !== 'bits'), 'skip'] as const;
+const ANSWERS = [...TYPES, 'skip'] as const;
 const OPTIONS = ANSWERS.map((value) => ({ value, label: value === 'skip' ? text('import.option.skip') : value }));
 
 /** What a row's type cell means. Each word is offered once, to be given another type, and an unknown one is asked for. */
@@ -32,13 +32,18 @@ export function statedType(entry: Entry, mayBeWider: boolean): StatedType {
   const guess = known ?? (/^\d/.test(word) ? undefined : inWords()) ?? (takesDefault() ? byDefault(false) : undefined);
 
   const id = entry.parameter('type');
-  const answer = report.oneOf(id, ANSWERS);
+  // Only the word itself can say how many bits there are.
+  const allowed = ANSWERS.filter((value) => value !== 'bits' || guess?.type === value);
+  const answer = report.oneOf(id, allowed);
   const chosen = answer ?? guess?.type ?? 'skip';
   const isOpen = !known || (known.isUnsized === true && mayBeWider);
   if (!report.questions.has(id) && (isOpen || !report.choices.has(id))) {
     const prompt = text('import.ask.word', { word: quote(word) });
     if (report.questions.size + report.choices.size < MAX_QUESTIONS)
-      report.offer({ id, prompt, chosen, options: OPTIONS }, isOpen && '');
+      report.offer(
+        { id, prompt, chosen, options: OPTIONS.filter(({ value }) => allowed.includes(value)) },
+        isOpen && '',
+      );
     else if (!known) report.warn('import.manyWords');
   }
   if (chosen === 'skip') throw entry.fault('import.badType', 'type');

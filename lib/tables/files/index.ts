@@ -1,7 +1,7 @@
 import { badInput } from '../../errors';
 import { tidy } from '../cells/text';
 import { MAX_COLUMNS, MAX_LINES, MAX_TABLE_BYTES } from '../limits';
-import type { Report } from '../report';
+import { questionOf, type Report } from '../report';
 import { decode } from './decode';
 import { isMarkdown, readMarkdown } from './markdown';
 import { readSeparated } from './separated';
@@ -37,5 +37,7 @@ async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
   const settings =
     isCut || isDocument ? undefined : await readSettings(lines.join('\n').replaceAll('\u00a0', ' '), report);
   if ((settings?.rows ?? lines).length > MAX_LINES) throw badInput('import.tooManyRows');
+  // A document may list its registers in plain text, which only an answer brings out.
+  if (isDocument) report.offer(questionOf('separator', ''));
   return settings ?? (isDocument ? readMarkdown(lines) : readSeparated(lines, report));
 }

@@ -2,8 +2,8 @@ export interface Row {
   /** As a spreadsheet numbers it: from 1, with empty rows, and a cell of several lines counting once. */
   number: number;
   cells: string[];
-  /** `broken`: a quotation mark is never closed. `moved`: it was short, and its cells were moved to the right. */
-  mark?: 'header' | 'text' | 'broken' | 'moved';
+  /** `broken`: a quotation mark is never closed. `short`: it lacks cells, and some don't fit. `moved`: they were moved to fit. */
+  mark?: 'header' | 'text' | 'broken' | 'short' | 'moved';
 }
 
 /** The grid that a file of any format becomes. */

@@ -1,5 +1,5 @@
 import { looksLikeAddress, readAddress } from '../cells/address';
-import { readAccess } from '../cells/meaning';
+import { readAccess, readNames } from '../cells/meaning';
 import { readNumber } from '../cells/number';
 import { readOrder } from '../cells/order';
 import { readRange, readScale } from '../cells/scale';
@@ -22,7 +22,7 @@ export const FITS: Partial<Record<Heading, (cell: string) => unknown>> = {
   access: (cell) => readAccess(cell) ?? readYes(cell) !== undefined,
   length: (cell) => /^\d+(?:[.,]0+)? ?\p{L}*$/u.test(termOf(cell)),
   scale: (cell) => readScale(cell, readNumber),
-  unit: (cell) => !isNumber(cell),
+  unit: (cell) => !isNumber(cell) && (cell.split(' ').length < 6 || readNames(cell)),
   order: (cell) => readOrder(cell) ?? isWords(cell),
   sign: (cell) => readSign(cell),
   range: readRange,

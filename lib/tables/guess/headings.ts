@@ -44,7 +44,7 @@ const EXACT = {
   bit: '(start)?bit(no|nr|number|index|position|offset)?|byte|位元?|位號|位号|位偏移',
   lastAddress: '(modbus)?(end|last)(address|addr|register|reg)|(address|addr|register|reg)?end|(結束|结束)(位址|地址)',
   address:
-    '(modbus|plc|protocol|pdu|wire|modicon|start|starting|holding|input|data|point|relative|offset|logical|physical|hex|dec|decimal|base[01]|[01]based|zerobased|onebased){0,3}(register|reg|address|addr|adr)(address|addr|number|num|nr|no|id|index|offset)?(in)?(hex|hexadecimal|dec|decimal|base[01]|[01]based){0,2}|.{0,9}(位址|地址|アドレス|주소)|(暫存器|寄存器)(編號|编号|號|号)?|(pdu|protocol)(offset|index)|hex|hexadecimal|dec|decimal|plc|modicon|(十|十六|10|16)(進位|進制|进制)|(register)?adresse|адрес|регистр',
+    '(modbus|plc|protocol|pdu|wire|modicon|start|starting|holding|input|data|point|relative|offset|logical|physical|hex|dec|decimal|base[01]|[01]based|zerobased|onebased){0,3}(register|reg|address|addr|adr)(address|addr|number|num|nr|no|id|index|offset)?(in)?(hex|hexadecimal|dec|decimal|base[01]|[01]based){0,2}|.{0,9}(位址|地址|アドレス|주소)|(暫存器|寄存器)(編號|编号|號|号)?|(pdu|protocol)(offset|index)|coil(address|number|no)?|hex|hexadecimal|dec|decimal|plc|modicon|(十|十六|10|16)(進位|進制|进制)|(register)?adresse|адрес|регистр',
   other:
     'no|nr|page|(factory)?default(value)?|(device|slave|unit)(id|address)|(scan|poll)(rate|interval)|deadband|role|room|poll|wp|cw|isscale|scaleddatatype|序[號号]|[編编][號号]|(預設|默认|出厂)值?',
 };
@@ -55,7 +55,7 @@ const LOOSE: Partial<Record<Heading, RegExp>> = {
   other: /default|version|firmware/,
   access: /access|read.{0,3}write|write.{0,3}read|\br\/w\b|[讀读].?[寫写]|[權权]限/,
   type: /typ|format|tipo|[類类]型/,
-  length: /leng|\bsize|(?:number|no\.?|#) of/,
+  length: /leng|(?<!step )\bsize|(?:number|no\.?|#) of/,
   scale: /scal[aei]|fa[ck]tor|multipl|divis|skalier|[縮缩]放|倍率|[係系][數数]|精度/,
   unit: /\bunits?\b(?! details)|einheit|unit[éà]|unidad/,
   subject: /name|designation|parameter|variable|function|metric|名|naam/,
@@ -79,9 +79,15 @@ export const readHeading = cached((heading): { role: Heading; isExact: boolean }
   return role && { role, isExact: false };
 });
 
+/** A header may end with a column for each bit or each value: 15, 14, 13 and so on. */
+function withoutCount(cells: string[]): string[] {
+  const last = cells.findLastIndex((cell, at) => Math.abs(Number(cell) - Number(cells[at - 1])) !== 1);
+  return cells.length - last >= 8 ? cells.slice(0, last) : cells;
+}
+
 /** How many kinds of column a row names; 0 unless it reads as a header row. */
 export function headerScore(cells: readonly string[]): number {
-  const filled = cells.filter((cell) => cell !== '');
+  const filled = withoutCount(cells.filter((cell) => cell !== ''));
   if (filled.length < 2 || filled.some((cell) => /^\d+$/.test(cell)) || filled.some(looksLikeAddress)) return 0;
   const found = filled.flatMap((cell) => readHeading(cell) ?? []);
   const roles = new Set(found.map(({ role }) => role));

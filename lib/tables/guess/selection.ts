@@ -37,12 +37,12 @@ export function select(sheets: Sheet[], report: Report): Selection {
   return { sheet, sections, used };
 }
 
-/** Every section whose headings speak of registers, or else the best that could hold some. */
+/** Every section whose headings speak of registers, or else the best that could hold some, and those with its header. */
 function likeliest(sections: Section[]): Section[] {
   const headed = sections.filter((section) => rankOf(section) === 2);
-  return headed.length > 0
-    ? headed
-    : sections.toSorted((a, b) => rankOf(b) - rankOf(a) || weightOf(b) - weightOf(a)).slice(0, 1);
+  if (headed.length > 0) return headed;
+  const [best] = sections.toSorted((a, b) => rankOf(b) - rankOf(a) || weightOf(b) - weightOf(a));
+  return sections.filter(({ headings }) => headings.join() === best?.headings.join());
 }
 
 /** A long list of codes has fewer kinds of column than a short table of registers. */
