@@ -60,7 +60,9 @@ function readPiece(piece: string, radix: number): AddressNumber | undefined {
 
 /** In either radix. A word such as "Dec" is none, and "CO2", "DI1" and "R1" are more likely names. */
 export const looksLikeAddress = cached(
-  (cell) => /^(?!co|di|r|#).*[\d０-９]/is.test(cell) && (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
+  (cell) =>
+    /^(?!co|di|r(?!eg\w* )|#(?! ?\d{5})).*[\d０-９]/is.test(cell) &&
+    (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
 );
 
 /** Reads five or six digits as a PLC would: the first names the table. */

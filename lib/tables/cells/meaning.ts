@@ -21,13 +21,13 @@ export function readNames(cell: string, fewest = 2): { labels?: Names; flags?: N
   const starts = [...words.matchAll(PAIR_START)];
   const pairs = starts.map((start, index): [string, string] => [
     String(Number(start[2])),
-    words.slice(start.index + start[0].length, starts[index + 1]?.index).replace(/^\s+|[\s;,|、。.]{1,9}$/g, ''),
+    words.slice(start.index + start[0].length, starts[index + 1]?.index).replace(/^\s+|[\s;,|、。.●•]{1,9}$/g, ''),
   ]);
   const names = Object.fromEntries(pairs);
   const bits = starts.filter((start) => start[1]).length;
-  // "0 = 4 mA, 4095 = 20 mA" and "0: off, 1-255: seconds" describe a quantity.
+  // "0 = 4 mA, 4095 = 20 mA" and "0: off, 1-255: seconds" describe a quantity. In "1=up;read7=auto" a pair was missed.
   const isQuantity = pairs.some(
-    ([, name]) => name === '' || /^-?[\d.]+ ?(m?[AV]|%|°C)$|\d ?[-~] ?\d+ ?[:=]/.test(name),
+    ([, name]) => name === '' || /^-?[\d.]+ ?(m?[AV]|%|°C)$|\d ?[-~/] ?\d+ ?[:=]|;\p{L}+\d+=/u.test(name),
   );
   if (pairs.length < fewest || isQuantity || Object.keys(names).length < pairs.length) return undefined;
   if (bits === 0) return { labels: names };

@@ -51,7 +51,10 @@ export function tablesInTitle(title: string): Table[] {
     .replace(/ \(r[^)]*\)(?= reg)/, '');
   const isAboutTables =
     /(holding|input)[ _-]?reg|discrete (in|out)|(input|coil) status|coil reg|^\P{L}*input bits$|^\P{L}*(modbus )?(coils|coil$|holding$)|暫存器|寄存器|レジスタ|^[線线]圈|[離离]散/u;
-  const codes = /^#.*?(?:\bfc|function(?: codes?)?|功能[碼码]) ?((?:(?:0x)?\d\d?[ ,/]*)+)/.exec(words)?.[1];
+  const codes =
+    /(?:^#.*?|read (?:using|with|via) )(?:\bfc|function(?: codes?)?|功能[碼码]) ?((?:(?:0x)?(?:0f|\d\d?)[ ,/]*)+)/.exec(
+      words,
+    )?.[1];
   const named = isAboutTables.test(words)
     ? TABLES.filter((table) => NAMES[table].test(words))
     : (readTables(codes ?? '', true) ?? []);

@@ -106,6 +106,15 @@ export function signInText(words: string): Sign | undefined {
   return SIGNED.test(words) === UNSIGNED.test(words) ? undefined : SIGNED.test(words) ? 'int' : 'uint';
 }
 
+/** How many registers words such as "16 registers" or "10 characters" speak of. */
+export function widthInText(words: string): number | undefined {
+  const [, count, registers] =
+    /(?:^|[(,;] ?)(\d{1,3}) ?(?:(regist(?:ers|ros|res|ri)\b|regs\b|words\b|[個个]?(?:寄存|暫存)器)|chars\b|ch?ara[ct]t[eè]r|zeichen)/i.exec(
+      words,
+    ) ?? [];
+  return count === undefined ? undefined : Math.ceil(Number(count) / (registers ? 1 : 2));
+}
+
 /** A cell of a column such as "Signed". */
 export function readSign(cell: string, heading = ''): Sign | undefined {
   const short = lookUp({ int: /^(s|±|\+\/-|有)$/i, uint: /^(u|\+|[無无])$/i }, termOf(cell));

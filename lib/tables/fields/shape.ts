@@ -6,7 +6,7 @@ import { quote } from '../../text';
 import { orderInText } from '../cells/order';
 import { readRange } from '../cells/scale';
 import { keyOf, lookUp, termOf } from '../cells/text';
-import { readSign, signInText, type StatedType } from '../cells/type';
+import { readSign, signInText, widthInText, type StatedType } from '../cells/type';
 import type { Entry } from './entry';
 import type { Location } from './location';
 import { lengthOf, type Sizes } from './sizes';
@@ -64,7 +64,8 @@ function doubtType(entry: Entry, type: ValueType): void {
   const packed = widthOf({ type }) === 1 && texts.find((each) => PART_OF_VALUE.test(each) && !orderInText(each));
   if (packed) entry.warn('import.partOfValue', { value: quote(packed) });
   const inUnit = /^(ascii|bcd)$/i.exec(entry.cell('unit'))?.[0];
-  const words = inUnit ?? (entry.cell('type') ? undefined : texts.find((each) => TYPE_IN_WORDS.test(each)));
+  const wider = texts.find((each) => (widthInText(each) ?? 0) > widthOf({ type }));
+  const words = inUnit ?? wider ?? (entry.cell('type') ? undefined : texts.find((each) => TYPE_IN_WORDS.test(each)));
   if (words && isInteger(type) && entry.report.answer('halves') !== 'join')
     entry.warn('import.typeDisagrees', { type, value: quote(words) });
 }

@@ -16,12 +16,22 @@ export function esphomeEntities(root: unknown): Entity[] {
     typeof value === 'string'
       ? value.replace(/\$\{?(\w+)\}?/g, (whole, key: string) => textOf(substitutions[key]) || whole)
       : value;
+  const lambdas = listOf(root.sensor).flatMap(({ platform, lambda }) =>
+    platform === 'template' ? textOf(lambda) : [],
+  );
   return Object.entries(root).flatMap(([component, entries]) =>
     listOf(entries)
       .filter(({ platform }) => platform === 'modbus_controller')
       .map((entry) => Object.fromEntries(Object.entries(entry).map(([key, value]) => [key, substitute(value)])))
+      .map((entry): Settings => ({ lambda: templateOf(entry, lambdas), ...entry }))
       .map((entry) => ({ device: textOf(entry.modbus_controller_id), cells: cellsOf(entry, component) })),
   );
+}
+
+/** A sensor that is not shown may hold a raw value, which a template sensor converts. */
+function templateOf({ id, name, internal }: Settings, lambdas: string[]): string | undefined {
+  const isRaw = !name || textOf(internal) === 'true' || /raw/i.test(textOf(id));
+  return isRaw ? lambdas.find((lambda) => lambda.includes(`id(${textOf(id)})`)) : undefined;
 }
 
 function componentOf(entry: Settings): string {

@@ -2,38 +2,17 @@
 import { badInput } from '../../errors';
 import { looksLikeAddress } from '../cells/address';
 import { tablesInTitle } from '../cells/table';
-import { cached, isNothing } from '../cells/text';
+import { cached } from '../cells/text';
 import { FITS } from '../guess/contents';
-import { headerScore, readHeading, type Heading } from '../guess/headings';
+import { headerScore, readHeading } from '../guess/headings';
 import { MAX_FILLED_ROWS } from '../limits';
 import type { Row } from './sheet';
-
-interface Piece {
-  text: string;
-  start: number;
-  end: number;
-}
-
-type Column = Piece & { role: Heading | undefined; fits: (cell: string) => unknown };
-
-/** A way to spread words over columns. `start` is the first word of the last column. */
-interface Way {
-  score: number;
-  start: number;
-  before?: Way;
-}
+import { isText, spread, textsOf, type Column, type Piece } from './spread';
 
 const PHRASES = /\S+(?: \S+)*/g;
 /** "32 ~ 37" is one word. */
 const WORDS = /(?:(?<!\S)\d\w* ~ (?=\d))?\S+/g;
 const MAX_WORDS = 60;
-/** How many words a cell may have that is not free text. */
-const TERM_LENGTHS = [1, 2, 3];
-const FREE_TEXT: Heading[] = ['name', 'subject', 'description', 'remarks', 'labels'];
-
-const textsOf = (pieces: Piece[]): string[] => pieces.map(({ text }) => text);
-const isText = (role?: Heading): boolean => !role || FREE_TEXT.includes(role);
-const isNeeded = ({ role }: Column): boolean => role === 'name' || role === 'address';
 
 export function cutAtSpaces(lines: string[]): Row[] {
   // Spreading words over columns is slow, so the rows are counted first.
@@ -57,6 +36,7 @@ export function cutAtSpaces(lines: string[]): Row[] {
     above = undefined;
     if (words.length > MAX_WORDS) return textsOf(phrases);
     const hasAddress = words.some(({ text }) => looksLikeAddress(text));
+    if (hasGaps && hasAddress && startsPastAddress(words, columns)) return [line];
     const headings = headingsOf(phrases, hasAddress && columns.length > 0 ? [] : words);
     if (headings && header && hasGaps && goesOn(headings, columns)) {
       columns = columns.map((column) =>
@@ -90,6 +70,12 @@ export function cutAtSpaces(lines: string[]): Row[] {
 }
 
 const overlap = (one: Piece, other: Piece): boolean => one.start < other.end && one.end > other.start;
+
+/** Such a line is part of a long cell, and its numbers are no addresses. */
+function startsPastAddress([first]: Piece[], columns: Column[]): boolean {
+  const at = columns.findLastIndex(({ role }) => role === 'address');
+  return at >= 0 && (first?.start ?? 0) >= (columns[at + 2]?.start ?? Infinity);
+}
 
 /** The second line of a header has each of its words below one heading. */
 function goesOn(pieces: Piece[], columns: Column[]): boolean {
@@ -165,53 +151,4 @@ function cutPhrase({ text }: Piece, index: number): string[] {
 function joinWords(words: Piece[]): Piece[] {
   const isPlain = (word: string): boolean => !looksLikeAddress(word) && !FITS.type?.(word) && !FITS.access?.(word);
   return joinWhere(words, (before, word) => isPlain(before) && isPlain(word));
-}
-
-/** Gives each column a run of the words, or none, so that the runs fit their columns best. */
-function spread(words: Piece[], columns: Column[], hasGaps: boolean): string[] {
-  // One long number fits a column as well as another, and the result for it is then known.
-  const texts = words.map(({ text }) => (/^[1-9]\d{3,}$/.test(text) ? '1000' : text));
-  const runs = texts.map((_, start) => TERM_LENGTHS.map((count) => texts.slice(start, start + count)));
-  // best[n] is the best way to spread the first n words over the columns so far.
-  let best: Way[] = [{ score: 0, start: 0 }];
-  for (const column of columns) {
-    const isFree = isText(column.role);
-    const next: Way[] = [];
-    for (let end = 0; end <= words.length; end++) {
-      let way: Way = { score: -Infinity, start: end };
-      for (let start = 0, before = best[0]; before && start <= end; before = best[++start]) {
-        const count = end - start;
-        const run = isFree || count === 0 || count > TERM_LENGTHS.length ? undefined : runs[start]?.[count - 1];
-        const own = run ? fit(run, column) : count === 0 ? -2 * Number(isNeeded(column)) : isFree ? 1 : -2 * count;
-        const score = before.score + own + (hasGaps ? placing(words.slice(start, end), column) : 0);
-        if (score >= way.score) way = { score, start, before };
-      }
-      next.push(way);
-    }
-    best = next;
-  }
-  const cells: string[] = [];
-  for (let way = best.at(-1), end = words.length; way?.before; end = way.start, way = way.before)
-    cells.unshift(textsOf(words.slice(way.start, end)).join(' '));
-  return cells;
-}
-
-function fit(run: string[], { role, fits }: Column): number {
-  const first = run[0] ?? '';
-  if (run.length === 1 && isNothing(first)) return 2;
-  // Most runs are ruled out by their single words, which have been tried before.
-  const isFit = (role === 'range' || fits(first) || fits(run.at(-1) ?? '')) && fits(run.join(' '));
-  if (role === 'unit') return run.length === 1 || isFit ? 1.5 : -run.length;
-  if (!role || !FITS[role]) return run.length === 1 ? 1.5 : -run.length;
-  if (!isFit) return -2 * run.length;
-  // "unsigned long" is one type, but "0.1 V" and "40001 2" are more likely two cells.
-  return role === 'type' || role === 'range' ? 1.5 + 2 * run.length : 4 - run.length;
-}
-
-/** Where the text keeps its layout, a cell stands under its heading and has no wide gap inside. */
-function placing(run: Piece[], column: Column): number {
-  const [first, last] = [run[0], run.at(-1)];
-  if (!first || !last) return 0;
-  const gaps = run.filter((word, index) => word.start - (run[index - 1]?.end ?? word.start) > 1).length;
-  return (first.start === column.start ? 2 : first.start < column.end && last.end > column.start ? 1 : 0) - 4 * gaps;
 }

@@ -2,8 +2,9 @@ import { quote } from '../../text';
 import { looksLikeAddress } from '../cells/address';
 import { orderInText } from '../cells/order';
 import { mentionsScale } from '../cells/scale';
+import { tablesInTitle } from '../cells/table';
 import { keyOf, shareOf } from '../cells/text';
-import { readType, signInText } from '../cells/type';
+import { readType, signInText, widthInText } from '../cells/type';
 import { MAX_REMARK_LENGTH } from '../limits';
 import type { Report } from '../report';
 import { isCounter, type Column } from './columns';
@@ -36,7 +37,7 @@ function tellingCell({ role, ground, heading, values }: Column): string | undefi
   if (/^(device|slave|unit)(id|address)$/.test(keyOf(heading))) return values.find((cell) => cell !== values[0]);
   if (named?.role === 'other' || isCounter(values)) return undefined;
   if (mentionsScale(heading)) return heading;
-  if (/swap|revers|precision/i.test(heading)) return values[0];
+  if (/swap|revers|precision/i.test(heading) || tablesInTitle(heading).length > 0) return values[0];
   // A second "Format" or "Factor" may say what the first does not.
   if (named?.isExact && /^(type|scale|order|offset|table)$/.test(named.role)) return values[0];
   if (shareOf(values, (cell) => isNumber(cell) || looksLikeAddress(cell)) > 0.5)
@@ -44,5 +45,5 @@ function tellingCell({ role, ground, heading, values }: Column): string | undefi
   if (shareOf(values, readType) > 0.3) return values.find(readType);
   return values
     .map((cell) => cell.slice(0, MAX_REMARK_LENGTH))
-    .find((cell) => mentionsScale(cell) || (orderInText(cell) ?? signInText(cell)));
+    .find((cell) => mentionsScale(cell) || (orderInText(cell) ?? signInText(cell) ?? widthInText(cell)));
 }

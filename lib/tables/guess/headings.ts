@@ -13,13 +13,13 @@ const EXACT = {
   description:
     '(param(eter)?|register|data|signal|function)?(description|desc|definition|meaning|contents?)|.{0,3}(描述|說明|说明|説明|內容|内容|定義|定义|含義|含义|意義|意义|敘述)|beschreibung|descri(pción|ção|zione)|omschrijving|p?opis|опис|описание|설명|내용',
   remarks:
-    'remarks?|notes?|comments?|details?|explanation|info|備註|備注|备注|註解|注释|註釋|附註|附注|備考|bemerkung(en)?|kommentar|opmerking|uwagi|poznámka|encoding|decoding|interpretation|комментарий|примечание|비고',
+    'remarks?|not[ae]s?|observa(tions|ciones|ções)|remarques?|comments?|details?|explanation|info|備註|備注|备注|註解|注释|註釋|附註|附注|備考|bemerkung(en)?|kommentar|opmerking|uwagi|poznámka|encoding|decoding|interpretation|комментарий|примечание|비고',
   range:
     '(value|data|setting|measuring)?range|minmax|.{0,2}(範圍|范围|範囲)|量程|allowed(values)?|limits|(werte)?bereich|диапазон|범위',
   labels: 'values?|labels|enum(eration)?s?|options|states',
   flags: 'flags',
   table:
-    '(modbus|read|supported)?(function|func|fun|fn)(codes?)?|fcs?|fcode|(modbus|讀|读)?(功能|命令)(碼|码|代碼|代码)?|funktionscode|функция|(modbus|register|data)?table|(register|reg|object|modbus|address|input)type|(memory|data)?area|(暫存器|寄存器)(類型|类型|種類|种类|型態)|(資料|数据|儲存|存储)[區区表]',
+    '(modbus|read|supported)?(function|func|fun|fn)(codes?)?|fcs?|fcode|(modbus|讀|读)?(功能|命令)(碼|码|代碼|代码)?|funktionscode|función|função|funzione|fonction|функция|(modbus|register|data)?table|(register|reg|object|modbus|address|input)type|(memory|data)?area|(暫存器|寄存器)(類型|类型|種類|种类|型態)|(資料|数据|儲存|存储)[區区表]',
   type: '(data|value|variable)?(type|format)|(資料|數據|数据|數值|数值|データ)?(類型|类型|型態|形態|型別|型式|格式|型|形式)|(daten)?typ|тип(данных)?|(데이터)?(타입|형식)',
   access:
     'access(type|mode|rights?)?|rw|readwrite|readonly|writ(e?able)|property|properties|attributes?|permissions?|(讀寫|读写)(屬性|属性|權限|权限)?|屬性|属性|存取|權限|权限|zugriff|доступ',

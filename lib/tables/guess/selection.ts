@@ -1,6 +1,6 @@
 import { badInput } from '../../errors';
 import { quote, text } from '../../text';
-import type { Sheet } from '../files/sheet';
+import { filled, type Sheet } from '../files/sheet';
 import type { Report } from '../report';
 import { checkColumnAnswers, findSections, mayHoldRegisters, rankOf, type Section } from './sections';
 
@@ -10,6 +10,8 @@ export interface Selection {
   sections: Section[];
   used: Section[];
 }
+
+const UNIT_ID = /\b(?:slave(?: id| address)?|unit id)[ :=]{1,3}(\d{1,3})\b/i;
 
 /** Picks a workbook's sheet, and the sections of it that hold registers. */
 export function select(sheets: Sheet[], report: Report): Selection {
@@ -33,8 +35,14 @@ export function select(sheets: Sheet[], report: Report): Selection {
     if (mayHoldRegisters(section) && !used.includes(section))
       report.warn('import.tableLeftOut', { row: section.headerRow || 1 });
   }
-  if (sheet.format === 'settings' && used.length > 1) report.warn('import.severalDevices');
+  if (countDevices(sheet, used) > 1) report.warn('import.severalDevices');
   return { sheet, sections, used };
+}
+
+function countDevices({ format, rows }: Sheet, used: Section[]): number {
+  if (format === 'settings' || used.length < 2) return new Set(used.map(({ title }) => title)).size;
+  const units = rows.map((row) => (filled(row).length === 1 ? UNIT_ID.exec(filled(row).join())?.[1] : undefined));
+  return new Set(units.filter(Boolean)).size;
 }
 
 /** Every section whose headings speak of registers, or else the best that could hold some, and those with its header. */
