@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { assertWarns, clean, flags, pick, read, reads, rowWith, said, tabs } = require('../support/import');
+const { PROBE, assertWarns, clean, flags, pick, read, reads, rowWith, said, tabs } = require('../support/import');
 
 const HEADER = ['Name', 'Protocol address', 'Function code', 'Data type'];
 const brief = (fields) => fields.map(({ name, address, type }) => `${name} ${address} ${type}`);
@@ -96,5 +96,48 @@ describe('table import, what it shows of its guesses', () => {
   - { platform: template, name: Soil, lambda: 'return id(ph).state * 0.1;' }`;
     assertWarns(await read(yaml(true)), /id\(ph\).* was not applied/);
     assertWarns(await read(yaml(false)));
+  });
+
+  flags({ Remarks: '2 Reg.' }, /check its data type/);
+  reads({ Range: '0,1', Unit: 'NULL' }, {});
+  reads({ Unit: 'Must not be zero for a remote start' }, {});
+  reads({ Remarks: '{0:"waiting", "1":"normal"}' }, { labels: { 0: 'waiting', 1: 'normal' } });
+
+  it('takes no scale from a misspelled type', async () => {
+    const fields = await clean(rowWith({ 'Data type': 'unit32' }), { 'type:unit32': 'uint32' });
+    assert.deepEqual(fields, [{ ...PROBE, type: 'uint32' }]);
+  });
+
+  it('warns of a count beside an on/off value', async () => {
+    const result = await read(rowWith({ 'Function code': '02', 'Data type': undefined, Count: '8' }));
+    assertWarns(result, /stays bool, but its length "8"/);
+  });
+
+  it('completes addresses that give only their last digits', async () => {
+    const result = await read(rowWith({ Name: 'Volts R/S/T', 'Protocol address': '2069/70/71' }));
+    assert.deepEqual(pick(result, 'address'), [2069, 2070, 2071]);
+  });
+
+  it('keeps a list of addresses in one cell of spaced text', async () => {
+    const result = await read('Address Name\n40 & 41 Load\n50 -> 51 Sum\n60, 61, 62 Start, stop, mode');
+    assert.deepEqual(pick(result, 'address'), [40, 50, 60, 61, 62]);
+    assert.deepEqual(pick(result, 'type'), ['uint32', 'uint32', 'uint16', 'uint16', 'uint16']);
+  });
+
+  it('takes the names from the remarks if no column has names, and keeps a sentence together', async () => {
+    const result = await read(
+      tabs(['Address', 'Explanation'], ['0-1', 'Count, as it stood at midnight'], ['2-9', 'Reserved']),
+    );
+    assert.deepEqual(brief(result.fields), ['Count, as it stood at midnight 0 uint32']);
+  });
+
+  it('says that a table in HTML is not read', async () => {
+    const result = await read('<table><tr><td>1</td></tr></table>\n\n|Name|Address|\n|-|-|\n|A|0|');
+    assert.match(said(result)[0], /HTML tables, the first at row 1/);
+  });
+
+  it('warns of a remark that is a type, where the row has none', async () => {
+    const table = tabs(['Name', 'Address', 'Remarks'], ['Serial', '0', 'String'], ['Level', '9', 'of the tank']);
+    assertWarns(await read(table, { table: 'input', type: 'uint16' }), /check its data type against "String"/);
   });
 });

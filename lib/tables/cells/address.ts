@@ -36,6 +36,8 @@ export function readAddress(cell: string, radix = 10): AddressCell | undefined {
     .replace(REGISTER_WORD, '')
     .replace(/ ?\((?:dec(?:imal)?|十[進进][位制]|\d+ (?:reg|word)\w*)\)/, '')
     .replace(/^((\d{2,4})\d\d)-(\d\d)$/, '$1-$2$3')
+    .replace(/^(\d{2,4})\d\d(?:\/\d\d)+$/, (all, start: string) => all.replaceAll('/', `/${start}`))
+    .replace(/ ?(?:->|→) ?/, '-')
     .replace(/([\da-f]) h\b/g, '$1h')
     .replace(/^(\d+)_([hl])$/, (_, word: string, byte: string) => `${word} ${byte === 'h' ? 'high' : 'low'}`)
     .replace(/^([1-9]\d?)[,.' ](\d{3})(?:[.,]0+)?$/, '$1$2');

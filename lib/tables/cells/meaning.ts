@@ -16,8 +16,10 @@ const PAIR_START = /(?:^|[\s;,|、])(bit ?|b)?(-?\d{1,10}|0x[\da-f]{1,8})(?: ?[=
 /** Reads "0=Off; 1=On" as labels, and "Bit 0: overheated, Bit 1: ..." as flags. */
 export function readNames(cell: string, fewest = 2): { labels?: Names; flags?: Names } | undefined {
   if (!/[=:＝：–-]/.test(cell) || TIMES_OF_DAY.test(cell)) return undefined;
-  // "Mode (0=Off; 1=On)" has its list in brackets.
-  const words = toAscii(cell).replace(/^[^(=:]*\((\w+ ?[=:].*)\)\.?$/s, '$1');
+  // "Mode (0=Off; 1=On)" has its list in brackets, and JSON has its list in braces.
+  const words = toAscii(cell)
+    .replace(/^\{(.*)\}$/s, (_, list: string) => list.replace(/["']/g, ''))
+    .replace(/^[^(=:]*\((\w+ ?[=:].*)\)\.?$/s, '$1');
   const starts = [...words.matchAll(PAIR_START)];
   const pairs = starts.map((start, index): [string, string] => [
     String(Number(start[2])),

@@ -83,7 +83,7 @@ const TWO_RANGES =
   /^(-?\d+) ?(?:[-~]|to|\.{2,3}) ?(\d+) ?[(=對对][應应 ]{0,2}(-?[\d.,’]*\d) ?(?:[-~]|to|\.{2,3}) ?(\d+[.,’]\d+)[^\d]{0,6}\d?\/?\w?\)?$/;
 const CLAUSE_END = /[;\n。()]|,(?!\d)|(?<!\d),|\.(?: |$)/;
 const LABEL =
-  /^(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?(?: of)?|1? ?lsb|(?:value )?in(?: (?:units|steps) of)?(?= 0[.,]0*1)|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is| corresponds? to|[為为])? ?[:=]? ?/i;
+  /^(?:scal(?:e|ing)(?: factor)?|factor|multiplier|resolution|units?\b(?: of)?|1? ?lsb|(?:value )?in(?: (?:units|steps) of)?(?= 0[.,]0*1)|倍率|係數|系数|比例|解析度|分辨率|單位|单位)(?: is| corresponds? to|[為为])? ?[:=]? ?/i;
 const DECIMALS =
   /^(?:with |has )?(\d|one|two|three) (?:implied )?decimal(?:s| places?| digits?)?$|^(?:保留|含|[帶带有])? ?([\d一二兩两三]) ?位小[數数][點点]?$|^(?:保留)?小[數数][點点]?[後后]? ?([\d一二兩两三]) ?位$|^(?:value )?in (tenths|hundredths|thousandths)$/i;
 const COUNTS = [/0/, /1|one|tenths|一/i, /2|two|hundredths|[二兩两]/i, /3|three|thousandths|三/i, /4/, /5/, /6/];

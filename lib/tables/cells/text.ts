@@ -52,7 +52,7 @@ export function keyOf(cell: string): string {
 
 /** Empty, or one of the ways to write "nothing here". */
 export function isNothing(cell: string): boolean {
-  return cell === '' || (cell.length < 6 && /^(?:-*|[/\\]|n\/a|n\.a\.|na|none|無|无)$/i.test(termOf(cell)));
+  return cell === '' || (cell.length < 6 && /^(?:-*|[/\\]|n\/a|n\.a\.|na|none|null|無|无)$/i.test(termOf(cell)));
 }
 
 /** The first key whose pattern matches. */

@@ -109,7 +109,7 @@ export function signInText(words: string): Sign | undefined {
 /** How many registers words such as "16 registers" or "10 characters" speak of. */
 export function widthInText(words: string): number | undefined {
   const [, count, registers] =
-    /(?:^|[(,;] ?)(\d{1,3}) ?(?:(regist(?:ers|ros|res|ri)\b|regs\b|words\b|[個个]?(?:寄存|暫存)器)|chars\b|ch?ara[ct]t[eè]r|zeichen)/i.exec(
+    /(?:^|[(,;] ?)(\d{1,3}) ?(?:(regist(?:ers?|ros|res|ri)\b|regs?\b|words\b|[個个]?(?:寄存|暫存)器)|chars\b|ch?ara[ct]t[eè]r|zeichen)/i.exec(
       words,
     ) ?? [];
   return count === undefined ? undefined : Math.ceil(Number(count) / (registers ? 1 : 2));

@@ -22,7 +22,8 @@ const SCALE_FACTOR = /^x ?\* ?Math\.pow\(10, ?sf\[['"]?(\d+)['"]?\] ?(?:([-+]) ?
 export function conversionOf(entry: Entry, type: ValueType, readScaleCell: ReadScaleCell): Conversion {
   const cell = oneLine(entry.cell('unit')).replace(/^\[([^\]]+)\]$/, '$1');
   const isLabels = !/^[×x*]? ?0[.,]0*1/.test(cell) && readNames(cell, 1);
-  const unit = cell === '' || isLabels || readRange(cell) ? undefined : cell;
+  const isSentence = cell.split(' ').length > 5 && !mentionsScale(cell);
+  const unit = cell === '' || isLabels || isSentence || readRange(cell) ? undefined : cell;
   const formula = inFormula(entry);
   if (!isNumeric(type)) return { unit };
 

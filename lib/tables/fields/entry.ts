@@ -62,7 +62,10 @@ export class Entry implements Place {
     const { remarks, description, range, labels } = this.source.columns;
     return (this.freeText ??= [...remarks, ...description, ...range, ...labels]
       .map(({ index }) => this.cells[index]?.slice(0, MAX_REMARK_LENGTH) ?? '')
-      .filter(Boolean));
+      // As a range, "0,1" is two values and no factor.
+      .filter(
+        (words) => words !== '' && !(words === '0,1' && [this.cell('range'), this.cell('labels')].includes(words)),
+      ));
   }
 
   /** The tables that its table cell allows. */

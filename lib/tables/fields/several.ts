@@ -60,6 +60,8 @@ function namesIn(name: string): string[] {
   if (range)
     return upTo(Number(last) - Number(first) + 1).map((step) => name.replace(range, `${Number(first) + step}`));
   const [head = '', ...rest] = name.split(/ ?[/,&、] ?| and /);
+  // A sentence has commas too.
+  if (rest.some((part) => part.split(' ').length > 4)) return [name];
   const shared = rest.every((part) => part.length <= 2) ? head.replace(/\S*$/, '') : '';
   return [head, ...rest.map((part) => shared + part)];
 }

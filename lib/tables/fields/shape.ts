@@ -15,9 +15,10 @@ import { statedType } from './type-words';
 type Shape = Pick<MapField, 'type' | 'length' | 'bit' | 'byte'>;
 
 const SIZE_IN_REMARK = /\bu?int(?:eger)? ?(32|64)|\b(32|64)[ -]?bit/i;
-const TYPE_IN_WORDS = /\b(?:ascii|bcd|float(?:32)?(?! (?:volt|charg|switch|time|mode)))\b/i;
-const PART_OF_VALUE =
-  /\bhigh (?:16|word).{1,60}\blow (?:16|word)|\b(?:high|upper|hi)[ -]?(?:byte|8)\b|\(MSB\)|高 ?(?:字[节節]|位元組|8 ?位|八位)/i;
+const TYPE_IN_WORDS =
+  /^(?:string|text|real|double|dword|dint|long)$|\b(?:ascii|bcd|float(?:32)?(?! (?:volt|charg|switch|time|mode)))\b/i;
+const TWO_WORDS = /\bhigh(?:er)? (?:16|word).{1,60}\blow(?:er)? (?:16|word)/i;
+const ONE_BYTE = /\b(?:high|upper|hi)[ -]?(?:byte|8)\b|\(MSB\)|高 ?(?:字[节節]|位元組|8 ?位|八位)/i;
 const NEGATIVE = /(?<!non-|not |never )\bnegative(?: ?[=:]| (?:value|when|if|means|for|is)|$)|[負负][數数值]/i;
 const BITS = /^(?:bits? ?|b)?(\d\d?)(?:\.0+| ?(?:-|~|\.\.|:|to) ?(?:bit ?|b)?(\d\d?))?$/i;
 
@@ -27,6 +28,9 @@ export function shapeOf({ entry, span, part: inAddress }: Location, table: Table
     if (widthOf({ type }) !== 1 || type === 'string') throw badInput('import.notABit', { table, type });
     if (type !== 'bool' && type !== 'bit') entry.warn('import.madeBool', { table, type });
     if (span) throw badInput('import.spanMismatch', { span, type: 'bool' });
+    // 2 may be the bytes of a reply.
+    if (parseInt(entry.cell('length')) > 2)
+      entry.warn('import.lengthMismatch', { value: quote(entry.cell('length')), type: 'bool' });
     return { type: 'bool' };
   }
   const inRemark = Number(SIZE_IN_REMARK.exec(entry.remarks.join('\n'))?.slice(1).find(Boolean));
@@ -61,13 +65,14 @@ export function shapeOf({ entry, span, part: inAddress }: Location, table: Table
 function doubtType(entry: Entry, type: ValueType): void {
   if (entry.source.style.isProgram) return;
   const texts = [entry.name, ...entry.remarks];
-  const packed = widthOf({ type }) === 1 && texts.find((each) => PART_OF_VALUE.test(each) && !orderInText(each));
+  const isJoined = entry.report.answer('halves') === 'join';
+  const isPart = (words: string): boolean => ONE_BYTE.test(words) || (!isJoined && TWO_WORDS.test(words));
+  const packed = widthOf({ type }) === 1 && texts.find((each) => isPart(each) && !orderInText(each));
   if (packed) entry.warn('import.partOfValue', { value: quote(packed) });
   const inUnit = /^(ascii|bcd)$/i.exec(entry.cell('unit'))?.[0];
   const wider = texts.find((each) => (widthInText(each) ?? 0) > widthOf({ type }));
   const words = inUnit ?? wider ?? (entry.cell('type') ? undefined : texts.find((each) => TYPE_IN_WORDS.test(each)));
-  if (words && isInteger(type) && entry.report.answer('halves') !== 'join')
-    entry.warn('import.typeDisagrees', { type, value: quote(words) });
+  if (words && isInteger(type) && !isJoined) entry.warn('import.typeDisagrees', { type, value: quote(words) });
 }
 
 /** The type with a part of its name replaced, if there is such a type. */

@@ -37,6 +37,8 @@ async function readText(bytes: Uint8Array, report: Report): Promise<Sheet> {
   const settings =
     isCut || isDocument ? undefined : await readSettings(lines.join('\n').replaceAll('\u00a0', ' '), report);
   if ((settings?.rows ?? lines).length > MAX_LINES) throw badInput('import.tooManyRows');
+  const html = lines.findIndex((line) => /<table[ >]/i.test(line));
+  if (html >= 0 && !settings) report.warn('import.htmlTable', { row: html + 1 });
   // A document may list its registers in plain text, which only an answer brings out.
   if (isDocument) report.offer(questionOf('separator', ''));
   return settings ?? (isDocument ? readMarkdown(lines) : readSeparated(lines, report));

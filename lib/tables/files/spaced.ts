@@ -10,8 +10,8 @@ import type { Row } from './sheet';
 import { isText, spread, textsOf, type Column, type Piece } from './spread';
 
 const PHRASES = /\S+(?: \S+)*/g;
-/** "32 ~ 37" is one word. */
-const WORDS = /(?:(?<!\S)\d\w* ~ (?=\d))?\S+/g;
+/** "32 ~ 37" and "10, 11, 12" are one word each. */
+const WORDS = /(?:(?<!\S)\d\w*(?: ~| ->| &|,) (?=\d)){0,30}\S+/g;
 const MAX_WORDS = 60;
 
 export function cutAtSpaces(lines: string[]): Row[] {

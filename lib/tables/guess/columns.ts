@@ -94,7 +94,8 @@ export function guessColumns(
   change('remarks', 'type', ({ values }) => !find('type') && areCodes(values));
   if (!taken.has('name')) chooseNames(columns, sample.length);
   fill('name', ({ values }) => new Set(values.filter(isWords)).size);
-  change('labels', 'name', ({ values }) => !find('name') && shareOf(values, isWords) > 0.6);
+  for (const role of ['labels', 'remarks'] as const)
+    change(role, 'name', ({ values }) => !find('name') && shareOf(values, isWords) > 0.6);
   // Under an unknown heading, only 1, 10 and 100 may be anything, and 0.1 beside a float is more likely a step.
   const isFloat = shareOf(find('type')?.values ?? [], (cell) => readType(cell)?.type.startsWith('float')) > 0.5;
   const hasFraction = (values: string[]): boolean =>
