@@ -1,5 +1,17 @@
 const assert = require('node:assert/strict');
-const { PROBE, assertWarns, clean, flags, pick, read, reads, rowWith, said, tabs } = require('../support/import');
+const {
+  PROBE,
+  asked,
+  assertWarns,
+  clean,
+  flags,
+  pick,
+  read,
+  reads,
+  rowWith,
+  said,
+  tabs,
+} = require('../support/import');
 
 const HEADER = ['Name', 'Protocol address', 'Function code', 'Data type'];
 const brief = (fields) => fields.map(({ name, address, type }) => `${name} ${address} ${type}`);
@@ -139,5 +151,18 @@ describe('table import, what it shows of its guesses', () => {
   it('warns of a remark that is a type, where the row has none', async () => {
     const table = tabs(['Name', 'Address', 'Remarks'], ['Serial', '0', 'String'], ['Level', '9', 'of the tank']);
     assertWarns(await read(table, { table: 'input', type: 'uint16' }), /check its data type against "String"/);
+  });
+
+  reads({ Unit: 'XXX.X V' }, { scale: 0.1, unit: 'V' });
+  reads({ 'Protocol address': 'input:346', 'Function code': undefined }, { table: 'input' });
+  reads({ Name: undefined, Description: 'of the oil', Key: 'Probe' }, { description: 'of the oil' });
+  reads({ unit_id_rule: '2n' }, {});
+  flags({ Shown: 'as XX.XX' }, /"Shown" was not used/);
+
+  it('asks whether a count is in bytes, and for the order where a remark hints at one', async () => {
+    assert.equal(asked(await read(rowWith({ 'Data type': 'u32', Count: '4' }))).lengthUnit, 'registers');
+    const orderWith = async (Remarks) => asked(await read(rowWith({ 'Data type': 'u32', Remarks }))).order;
+    assert.equal(await orderWith('Low word; high word at 347'), 'cdab');
+    assert.equal(await orderWith('The CRC is sent low byte first'), undefined);
   });
 });

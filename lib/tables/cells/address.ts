@@ -19,7 +19,14 @@ export interface AddressCell {
 }
 
 const TABLE_DIGITS: Partial<Record<number, Table>> = { 0: 'coil', 1: 'discrete', 3: 'input', 4: 'holding' };
-const TABLE_LETTERS: Partial<Record<string, Table>> = { co: 'coil', di: 'discrete', ir: 'input', hr: 'holding' };
+const TABLE_LETTERS: Partial<Record<string, Table>> = {
+  co: 'coil',
+  di: 'discrete',
+  ir: 'input',
+  in: 'input',
+  hr: 'holding',
+  ho: 'holding',
+};
 
 const REGISTER_WORD = /(?:\br(?:eg(?:ister)?)?|%mw|#) ?(?=\d)/g;
 
@@ -27,9 +34,9 @@ const REGISTER_WORD = /(?:\br(?:eg(?:ister)?)?|%mw|#) ?(?=\d)/g;
 export function readAddress(cell: string, radix = 10): AddressCell | undefined {
   if (radix === 10 && /^\d{1,6}$/.test(cell))
     return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
-  const [, letters = '', rest] = /^(co|di|ir|hr)(?:il)?[ :_]?(\d.*)$/i.exec(cell) ?? [];
+  const [, letters = '', rest] = /^(coil|discrete|input|holding|co|di|ir|hr)[ :_]?(\d.*)$/i.exec(cell) ?? [];
   const inner = rest === undefined ? undefined : readAddress(rest.replaceAll(letters, ''), radix);
-  if (inner) return { ...inner, table: TABLE_LETTERS[letters.toLowerCase()] };
+  if (inner) return { ...inner, table: TABLE_LETTERS[letters.slice(0, 2).toLowerCase()] };
   // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00. People write 3053-54 for 3053-3054.
   const term = termOf(cell)
     .toLowerCase()
@@ -63,7 +70,7 @@ function readPiece(piece: string, radix: number): AddressNumber | undefined {
 /** In either radix. A word such as "Dec" is none, and "CO2", "DI1" and "R1" are more likely names. */
 export const looksLikeAddress = cached(
   (cell) =>
-    /^(?!co|di|r(?!eg\w* )|#(?! ?\d{5})).*[\d０-９]/is.test(cell) &&
+    /^(?!co|di|in|r(?!eg\w* )|#(?! ?\d{5})).*[\d０-９]/is.test(cell) &&
     (readAddress(cell) ?? readAddress(cell, 16)) !== undefined,
 );
 

@@ -26,7 +26,7 @@ const IN_TEXT: Record<Order, RegExp> = {
 };
 /** Vendors write these for more than one order. */
 const HINTS = {
-  CDAB: /低位元?在?前|高位元?在?[後后]|先低[後后]高|低前高[後后]|\blow first|least.significant.{0,12}first/,
+  CDAB: /低位元?在?前|高位元?在?[後后]|先低[後后]高|低前高[後后]|\blow first|^low word\b.{0,20}high word|least.significant.{0,12}first/,
   DCBA: /little[ -]?endian|小端|\b(?:low[ -]?byte|lsb) first|低(?:位?字[節节]|位元組)在?前/,
 };
 const VAGUE =
@@ -37,6 +37,8 @@ const CONDITION =
 /** What free text says of the order. */
 export const orderInText = cached((cell): { order?: Order; isSure: boolean } | undefined => {
   const words = toAscii(cell).toLowerCase();
+  // A frame's checksum has an order of its own.
+  if (/\bcrc/.test(words) && !/32|float|word/.test(words)) return undefined;
   const [stated, hint] = [lookUp(IN_TEXT, words), lookUp(HINTS, words)];
   if (!stated && !hint) return VAGUE.test(words) ? { isSure: false } : undefined;
   return CONDITION.test(words) ? { isSure: false } : { order: stated ?? hint, isSure: !hint || stated === 'DCBA' };

@@ -54,6 +54,8 @@ export function readScale(cell: string, read: ReadNumber, units = ANY_UNIT): Sca
   if (times) return scale(times[3], () => read(times[2] ?? ''), times[1] || term !== written ? undefined : 'times');
   if (bare) return scale(bare[2], () => read(bare[1] ?? ''), 'bare');
   if (/^fix\d$/i.test(term)) return { factor: Number(`1e-${term.slice(3)}`) };
+  const [, decimals, shownUnit] = /^[-+±]?[x#]+\.([x#]+) ?(.*)$/i.exec(term) ?? [];
+  if (decimals) return scale(shownUnit, () => Number(`1e-${decimals.length}`), 'decimals');
   if (RAW_ALONE.test(term)) return { factor: 1 };
 
   // The unit comes first: "V/10", "kWh (×0.01)", "Volt*10".
@@ -98,7 +100,7 @@ const LETTER = String.raw`[a-z%)\u00aa-\uffff]`;
 const CONVERSION = new RegExp(
   [
     String.raw`\bdivi(?:ded?|ding|sor)\b|\bmultipl(?:y|ied)\b|\bscaled?\b ?(?:by|\()|\btenths|\bhundredths|\bdecimal places?|\b(?:deci|centi)[ -]|(?<![\d/])1 ?/ ?10+(?![\d/])|\d ?(?:to|[-~]) ?\d{1,9} ?(?:=|corresponds|maps|\( ?-?\d[^\s()]{0,9} ?(?:~|to))`,
-    String.raw`\b(?:fa[ck]tor|gain)\W{1,3}10+\b|\b10+[ -]?(?:x|times|fach)\b|_x10+\b|\b10+ ?= ?1(?![\d=:])|\d\d (?:for|is|->|→) -?\d{1,9}\.\d|\be-\d\b|\bq\d\d?\.\d|fixed.point`,
+    String.raw`\b(?:fa[ck]tor|gain)\W{1,3}10+\b|\b10+[ -]?(?:x|times|fach)\b|_x10+\b|\b10+ ?= ?1(?![\d=:])|\d\d (?:for|is|->|→) -?\d{1,9}\.\d|\be-\d\b|\bq\d\d?\.\d|fixed.point|\bx{2,9}\.x{1,9}\b(?!\.)`,
     String.raw`(?:0x[\da-f]{2,8}|\d\d) \(-?\d{1,9}\.\d{1,9}\)|(?:indicated|represented|stored|sent|transmitted) as -?\d`,
     String.raw`\b\d ?dec(?:imals?)?\b|\d(?: ?[^\s\d]{1,4})? ?[~=→:] ?-?\d{1,9} ?\.\.|\.\. ?\d{3,9} ?[~=→:(] ?-?\d`,
     String.raw`zehntel|hundertstel|nachkomma|geteilt|dividiert|multipliziert|делен\S{0,5} на|умнож|множител`,

@@ -38,7 +38,14 @@ export function sizesOf(source: Source, rows: Location[]): Sizes {
     if (gap === 1 || gap === 2) isSpacedOut.set(word, gap === 2 && isSpacedOut.get(word) !== false);
   });
   const named = lookUp(NAMES, source.heading('length')) ?? source.style.lengthUnit;
-  return { inColumn: named ?? winner(inColumn), inTypes: winner(inTypes), isSpacedOut };
+  // A "Count" of 4 beside a uint32 may be four values.
+  const isCount = /^(count|qty|quantity)$/i.test(source.heading('length'));
+  const shown = winner(inColumn);
+  return {
+    inColumn: named ?? (isCount && shown !== 'registers' ? undefined : shown),
+    inTypes: winner(inTypes),
+    isSpacedOut,
+  };
 }
 
 function winner(votes: Unit[]): Unit | undefined {

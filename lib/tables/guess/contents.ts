@@ -15,7 +15,7 @@ export const isWords = (cell: string): boolean => /\p{L}/u.test(cell) && !looksL
 export const FITS: Partial<Record<Heading, (cell: string) => unknown>> = {
   name: isWords,
   subject: isWords,
-  address: (cell) => looksLikeAddress(cell) || (/^[r#]/i.test(cell) && readAddress(cell)),
+  address: (cell) => looksLikeAddress(cell) || (/^[r#]|:/i.test(cell) && readAddress(cell)),
   lastAddress: looksLikeAddress,
   table: (cell) => readTables(cell, true),
   type: readType,

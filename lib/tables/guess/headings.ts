@@ -9,7 +9,7 @@ export type Heading = Role | 'subject' | 'other';
 const EXACT = {
   name: '(field|tag|(volttron)?point|signal|variable|param(eter)?|register|reg|data|item|object|channel|value|short)?name|.{0,3}(名稱|名称)|.{1,2}名|bezeichnung|nom|nombre|nome|naam|nazwa|název|назва|имя|название|наименование|이름|명칭',
   subject:
-    '(input|holding|modbus)?(register)?param(eter)?s?|variable|signal|tag|label|item|(data)?point|field|symbol|title|measurements?|measurand|參數|参数|變數|变量|信號|信号|訊號|項目|项目|資料項|数据项|параметр|항목',
+    '(input|holding|modbus)?(register)?param(eter)?s?|variable|signal|tag|key|label|item|(data)?point|field|symbol|title|measurements?|measurand|參數|参数|變數|变量|信號|信号|訊號|項目|项目|資料項|数据项|параметр|항목',
   description:
     '(param(eter)?|register|data|signal|function)?(description|desc|definition|meaning|contents?)|.{0,3}(描述|說明|说明|説明|內容|内容|定義|定义|含義|含义|意義|意义|敘述)|beschreibung|descri(pción|ção|zione)|omschrijving|p?opis|опис|описание|설명|내용',
   remarks:
@@ -57,7 +57,7 @@ const LOOSE: Partial<Record<Heading, RegExp>> = {
   type: /typ|format|tipo|[類类]型/,
   length: /leng|(?<!step )\bsize|(?:number|no\.?|#) of/,
   scale: /scal[aei]|fa[ck]tor|multipl|divis|skalier|[縮缩]放|倍率|[係系][數数]|精度/,
-  unit: /\bunits?\b(?! details)|einheit|unit[éà]|unidad/,
+  unit: /\bunits?\b(?! details| id)|einheit|unit[éà]|unidad/,
   subject: /name|designation|parameter|variable|function|metric|名|naam/,
   description: /\bdesc|bedeutung/,
   remarks: /remark|comment|\bnotes?\b/,
