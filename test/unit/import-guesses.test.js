@@ -156,6 +156,8 @@ describe('table import, what it shows of its guesses', () => {
   reads({ Unit: 'XXX.X V' }, { scale: 0.1, unit: 'V' });
   reads({ 'Protocol address': 'input:346', 'Function code': undefined }, { table: 'input' });
   reads({ Name: undefined, Description: 'of the oil', Key: 'Probe' }, { description: 'of the oil' });
+  flags({ Min: '(40)' }, /"\(40\)"/);
+  flags({ Min: '40-' }, /"40-"/);
   reads({ unit_id_rule: '2n' }, {});
   flags({ Shown: 'as XX.XX' }, /"Shown" was not used/);
 

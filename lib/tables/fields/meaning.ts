@@ -59,6 +59,8 @@ function limitsOf(field: MapField, entry: Entry): Pick<MapField, 'min' | 'max'> 
   const limits = written.map((cell) => {
     // A limit that reads two ways is left out, and does not cost the row.
     const value = readNumber(termOf(cell ?? ''), () => entry.source.decimalMark(cell ?? ''));
+    // A spreadsheet may write -40 as (40) or 40-.
+    if (/^\([\d.,]+\)$|^[\d.,]+-$/.test(cell ?? '')) entry.warn('import.badNumber', { value: quote(cell) });
     return Number.isNaN(value) ? undefined : meaning === 'raw' ? rounded(value * scale + offset) : value;
   });
   const [min, max] = meaning === 'raw' && scale < 0 ? limits.reverse() : limits;
