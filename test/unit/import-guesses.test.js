@@ -90,6 +90,16 @@ describe('table import, what it shows of its guesses', () => {
     assert.deepEqual(pick(result, 'table'), ['input']);
   });
 
+  it('keeps a title with a number whole in spaced text', async () => {
+    const result = await read('### Input Regs 04\nAddress Name\n37 Frequency\n38 Voltage');
+    assert.deepEqual(pick(result, 'table'), ['input', 'input']);
+  });
+
+  it('skips an address with a placeholder', async () => {
+    const result = await read(tabs(HEADER, ['A', '1', '03', 'u16'], ['B', 'X100', '03', 'u16']));
+    assertWarns(result, /"X100" can't be read as one address/);
+  });
+
   it('finds addresses that have the word "Register" before them', async () => {
     const result = await read('Register 0x0004  wind speed\nRegister 0x0005  direction');
     assert.deepEqual(pick(result, 'address'), [4, 5]);

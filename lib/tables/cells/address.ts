@@ -34,6 +34,8 @@ const REGISTER_WORD = /(?:\br(?:eg(?:ister)?)?|%mw|#) ?(?=\d)/g;
 export function readAddress(cell: string, radix = 10): AddressCell | undefined {
   if (radix === 10 && /^\d{1,6}$/.test(cell))
     return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
+  // The X of X100 stands for a digit, or names a PLC's input.
+  if (/^X[1-9]\d*$/.test(cell)) return undefined;
   const [, letters = '', rest] = /^(coil|discrete|input|holding|co|di|ir|hr)[ :_]?(\d.*)$/i.exec(cell) ?? [];
   const inner = rest === undefined ? undefined : readAddress(rest.replaceAll(letters, ''), radix);
   if (inner) return { ...inner, table: TABLE_LETTERS[letters.slice(0, 2).toLowerCase()] };

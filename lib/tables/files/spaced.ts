@@ -12,6 +12,7 @@ import { isText, spread, textsOf, type Column, type Piece } from './spread';
 const PHRASES = /\S+(?: \S+)*/g;
 /** "32 ~ 37" and "10, 11, 12" are one word each. */
 const WORDS = /(?:(?<!\S)\d\w*(?: ~| ->| &|,) (?=\d)){0,30}\S+/g;
+const TITLE = /^#{2,6} \p{L}/u;
 const MAX_WORDS = 60;
 
 export function cutAtSpaces(lines: string[]): Row[] {
@@ -36,7 +37,7 @@ export function cutAtSpaces(lines: string[]): Row[] {
     above = undefined;
     if (words.length > MAX_WORDS) return textsOf(phrases);
     const hasAddress = words.some(({ text }) => looksLikeAddress(text));
-    if (hasGaps && hasAddress && startsPastAddress(words, columns)) return [line];
+    if (hasAddress && (TITLE.test(line) || (hasGaps && startsPastAddress(words, columns)))) return [line];
     const headings = headingsOf(phrases, hasAddress && columns.length > 0 ? [] : words);
     if (headings && header && hasGaps && goesOn(headings, columns)) {
       columns = columns.map((column) =>
