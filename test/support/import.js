@@ -8,6 +8,7 @@ const read = (table, answers) => importTable(typeof table === 'string' ? Buffer.
 const said = ({ warnings }) => warnings.map((warning) => render(warning));
 const asked = ({ questions }) => Object.fromEntries(questions.map(({ id, chosen }) => [id, chosen]));
 const pick = ({ fields }, key) => fields.map((field) => field[key]);
+const brief = (fields) => fields.map(({ name, address, type }) => `${name} ${address} ${type}`);
 
 async function clean(table, answers) {
   const result = await read(table, answers);
@@ -22,6 +23,7 @@ function assertWarns(result, ...patterns) {
 }
 
 const DEFAULTS = { Name: 'Probe', 'Protocol address': '346', 'Function code': '03', 'Data type': 'uint16' };
+const HEADER = Object.keys(DEFAULTS);
 const PROBE = { name: 'Probe', table: 'holding', address: 346, type: 'uint16' };
 
 /** A table of one row: the defaults with these cells changed, added or (when undefined) taken out. */
@@ -55,4 +57,20 @@ function flags(cells, ...reasons) {
   });
 }
 
-module.exports = { flags, tabs, read, said, asked, pick, clean, assertWarns, PROBE, rowWith, label, reads, skips };
+module.exports = {
+  HEADER,
+  brief,
+  flags,
+  tabs,
+  read,
+  said,
+  asked,
+  pick,
+  clean,
+  assertWarns,
+  PROBE,
+  rowWith,
+  label,
+  reads,
+  skips,
+};

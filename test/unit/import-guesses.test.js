@@ -1,8 +1,10 @@
 const assert = require('node:assert/strict');
 const {
+  HEADER,
   PROBE,
   asked,
   assertWarns,
+  brief,
   clean,
   flags,
   pick,
@@ -12,9 +14,6 @@ const {
   said,
   tabs,
 } = require('../support/import');
-
-const HEADER = ['Name', 'Protocol address', 'Function code', 'Data type'];
-const brief = (fields) => fields.map(({ name, address, type }) => `${name} ${address} ${type}`);
 
 describe('table import, what it shows of its guesses', () => {
   const shown = ({ questions, choices }, id) => [...questions, ...choices].find((question) => question.id === id);

@@ -1,8 +1,5 @@
 const assert = require('node:assert/strict');
-const { assertWarns, clean, pick, read, rowWith, tabs } = require('../support/import');
-
-const HEADER = ['Name', 'Protocol address', 'Function code', 'Data type'];
-const brief = (fields) => fields.map(({ name, address, type }) => `${name} ${address} ${type}`);
+const { HEADER, assertWarns, brief, clean, pick, read, rowWith, tabs } = require('../support/import');
 
 describe('table import, rows that are not one value each', () => {
   const ASKED = /Do they list several values/;

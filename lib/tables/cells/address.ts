@@ -20,13 +20,16 @@ export interface AddressCell {
 
 const TABLE_DIGITS: Partial<Record<number, Table>> = { 0: 'coil', 1: 'discrete', 3: 'input', 4: 'holding' };
 const TABLE_LETTERS: Partial<Record<string, Table>> = {
+  coil: 'coil',
   co: 'coil',
+  discrete: 'discrete',
   di: 'discrete',
+  input: 'input',
   ir: 'input',
-  in: 'input',
+  holding: 'holding',
   hr: 'holding',
-  ho: 'holding',
 };
+const WITH_TABLE = new RegExp(`^(${Object.keys(TABLE_LETTERS).join('|')})[ :_]?(\\d.*)$`, 'i');
 
 const REGISTER_WORD = /(?:\br(?:eg(?:ister)?)?|%mw|#) ?(?=\d)/g;
 
@@ -36,9 +39,9 @@ export function readAddress(cell: string, radix = 10): AddressCell | undefined {
     return { numbers: [{ value: Number(cell), digits: cell.length }], isRange: false };
   // The X of X100 stands for a digit, or names a PLC's input.
   if (/^X[1-9]\d*$/.test(cell)) return undefined;
-  const [, letters = '', rest] = /^(coil|discrete|input|holding|co|di|ir|hr)[ :_]?(\d.*)$/i.exec(cell) ?? [];
+  const [, letters = '', rest] = WITH_TABLE.exec(cell) ?? [];
   const inner = rest === undefined ? undefined : readAddress(rest.replaceAll(letters, ''), radix);
-  if (inner) return { ...inner, table: TABLE_LETTERS[letters.slice(0, 2).toLowerCase()] };
+  if (inner) return { ...inner, table: TABLE_LETTERS[letters.toLowerCase()] };
   // A spreadsheet's number format can turn 40347 into 40,347 or 40347.00. People write 3053-54 for 3053-3054.
   const term = termOf(cell)
     .toLowerCase()

@@ -55,6 +55,11 @@ export function isNothing(cell: string): boolean {
   return cell === '' || (cell.length < 6 && /^(?:-*|[/\\]|n\/a|n\.a\.|na|none|null|無|无)$/i.test(termOf(cell)));
 }
 
+/** Too many words for a term such as a unit. */
+export function isSentence(cell: string): boolean {
+  return cell.split(' ').length > 5;
+}
+
 /** The first key whose pattern matches. */
 export function lookUp<Key extends string>(patterns: Partial<Record<Key, RegExp>>, term: string): Key | undefined {
   for (const key in patterns) if (patterns[key]?.test(term)) return key;

@@ -6,7 +6,7 @@ import { readLinear, readSpans } from '../cells/linear';
 import { readNames } from '../cells/meaning';
 import { readNumber, rounded } from '../cells/number';
 import { factorInWords, isUnit, mentionsScale, readRange, readRemark, readScale, type Scale } from '../cells/scale';
-import { keyOf, oneLine, termOf } from '../cells/text';
+import { isSentence, keyOf, oneLine, termOf } from '../cells/text';
 import { readType } from '../cells/type';
 import type { Role } from '../roles';
 import type { Entry } from './entry';
@@ -22,8 +22,8 @@ const SCALE_FACTOR = /^x ?\* ?Math\.pow\(10, ?sf\[['"]?(\d+)['"]?\] ?(?:([-+]) ?
 export function conversionOf(entry: Entry, type: ValueType, readScaleCell: ReadScaleCell): Conversion {
   const cell = oneLine(entry.cell('unit')).replace(/^\[([^\]]+)\]$/, '$1');
   const isLabels = !/^[×x*]? ?0[.,]0*1/.test(cell) && readNames(cell, 1);
-  const isSentence = cell.split(' ').length > 5 && !mentionsScale(cell);
-  const unit = cell === '' || isLabels || isSentence || readRange(cell) ? undefined : cell;
+  const isRemark = isSentence(cell) && !mentionsScale(cell);
+  const unit = cell === '' || isLabels || isRemark || readRange(cell) ? undefined : cell;
   const formula = inFormula(entry);
   if (!isNumeric(type)) return { unit };
 

@@ -1,11 +1,17 @@
 import { TYPES } from '../../registers/field';
 import { quote, text } from '../../text';
 import { readSign, readType, type StatedType } from '../cells/type';
+import type { Question } from '../report';
 import type { Entry } from './entry';
 
 const MAX_QUESTIONS = 100;
 const ANSWERS = [...TYPES, 'skip'] as const;
-const OPTIONS = ANSWERS.map((value) => ({ value, label: value === 'skip' ? text('import.option.skip') : value }));
+const ANSWERS_WITHOUT_BITS = ANSWERS.filter((value) => value !== 'bits');
+
+const optionOf = (value: string): Question['options'][number] => ({
+  value,
+  label: value === 'skip' ? text('import.option.skip') : value,
+});
 
 /** What a row's type cell means. Each word is offered once, to be given another type, and an unknown one is asked for. */
 export function statedType(entry: Entry, mayBeWider: boolean): StatedType {
@@ -33,17 +39,14 @@ export function statedType(entry: Entry, mayBeWider: boolean): StatedType {
 
   const id = entry.parameter('type');
   // Only the word itself can say how many bits there are.
-  const allowed = ANSWERS.filter((value) => value !== 'bits' || guess?.type === value);
+  const allowed = guess?.type === 'bits' ? ANSWERS : ANSWERS_WITHOUT_BITS;
   const answer = report.oneOf(id, allowed);
   const chosen = answer ?? guess?.type ?? 'skip';
   const isOpen = !known || (known.isUnsized === true && mayBeWider);
   if (!report.questions.has(id) && (isOpen || !report.choices.has(id))) {
     const prompt = text('import.ask.word', { word: quote(word) });
     if (report.questions.size + report.choices.size < MAX_QUESTIONS)
-      report.offer(
-        { id, prompt, chosen, options: OPTIONS.filter(({ value }) => allowed.includes(value)) },
-        isOpen && '',
-      );
+      report.offer({ id, prompt, chosen, options: allowed.map(optionOf) }, isOpen && '');
     else if (!known) report.warn('import.manyWords');
   }
   if (chosen === 'skip') throw entry.fault('import.badType', 'type');

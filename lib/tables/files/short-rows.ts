@@ -25,7 +25,7 @@ export function alignShortRows(rows: Row[]): void {
       const ways = cells.map((_, at) => cells.toSpliced(at, 0, ...new Array<string>(missing).fill('')));
       const [best] = ways.sort((a, b) => scoreOf(b) - scoreOf(a));
       if (best && scoreOf(best) > scoreOf(cells) + 2) Object.assign(row, { cells: best, mark: 'moved' });
-      else if (cells.some((cell, at) => !isNothing(cell) && tests[at] && !tests[at](cell))) row.mark = 'short';
+      else row.mark = 'short';
     }
   }
 }

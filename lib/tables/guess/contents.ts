@@ -4,7 +4,7 @@ import { readNumber } from '../cells/number';
 import { readOrder } from '../cells/order';
 import { readRange, readScale } from '../cells/scale';
 import { readTables } from '../cells/table';
-import { termOf } from '../cells/text';
+import { isSentence, termOf } from '../cells/text';
 import { readSign, readType, readYes } from '../cells/type';
 import type { Heading } from './headings';
 
@@ -22,7 +22,7 @@ export const FITS: Partial<Record<Heading, (cell: string) => unknown>> = {
   access: (cell) => readAccess(cell) ?? readYes(cell) !== undefined,
   length: (cell) => /^\d+(?:[.,]0+)? ?\p{L}*$/u.test(termOf(cell)),
   scale: (cell) => readScale(cell, readNumber),
-  unit: (cell) => !isNumber(cell) && (cell.split(' ').length < 6 || readNames(cell)),
+  unit: (cell) => !isNumber(cell) && (!isSentence(cell) || readNames(cell)),
   order: (cell) => readOrder(cell) ?? isWords(cell),
   sign: (cell) => readSign(cell),
   range: readRange,

@@ -41,7 +41,7 @@ export function select(sheets: Sheet[], report: Report): Selection {
 
 function countDevices({ format, rows }: Sheet, used: Section[]): number {
   if (format === 'settings' || used.length < 2) return new Set(used.map(({ title }) => title)).size;
-  const units = rows.map((row) => (filled(row).length === 1 ? UNIT_ID.exec(filled(row).join())?.[1] : undefined));
+  const units = rows.map(filled).map(([words = '', other]) => (other ? undefined : UNIT_ID.exec(words)?.[1]));
   return new Set(units.filter(Boolean)).size;
 }
 
